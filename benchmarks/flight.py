@@ -15,10 +15,11 @@ from benchmarks.runs import run_seeds
 from benchmarks.tables import Rows, run_sections
 from perception.arrays import FloatArray
 from perception.box import Box
+from sim.settings import Wind
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.bodies import Bodies
 from sim.vehicles.bullet import BulletFleet
-from sim.vehicles.fleet import Briefing, Wind
+from sim.vehicles.fleet import FleetSetup
 from sim.world.targets.wander import Wander
 
 _FRAME_RATE = 5  # at which the patrol asks for states [Hz]
@@ -32,7 +33,7 @@ def fly_bullet(drones: int, seconds: float) -> float:
     frames_per_leg = round(baseline.LEG_DURATION * _FRAME_RATE)
     stations = baseline.stations(drones, 0)
     with closing(BulletFleet()) as fleet:
-        fleet.start(Briefing(stations, Box.square(100), Wind(), np.random.default_rng(0), Path()))
+        fleet.start(FleetSetup(stations, Box.square(100), Wind(), np.random.default_rng(0), Path()))
         started = time.perf_counter()
         for frame in range(round(seconds * _FRAME_RATE)):
             leg, phase = divmod(frame, frames_per_leg)

@@ -175,8 +175,8 @@ def _search_alone(problem: planning.Problem) -> planning.Plan:
 
 
 def _proof_alone(proof: Proof, problem: planning.Problem) -> planning.Plan:
-    ledger = first_plans(problem, np.random.default_rng(0), NEVER)
-    return prove(problem, ledger, lone_ceiling(problem), proof, NEVER)
+    incumbent = first_plans(problem, np.random.default_rng(0), NEVER)
+    return prove(problem, incumbent, lone_ceiling(problem), proof, NEVER)
 
 
 def _timed(problem: planning.Problem, planner: str, limit: float) -> tuple[float, planning.Plan]:

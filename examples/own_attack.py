@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from sim.config.compose import compose
-from sim.failures import Failure, Opening, Outage
+from sim.failures import AttackContext, Failure, Outage
 from sim.launch import run_config
 
 
@@ -21,10 +21,10 @@ class Jammer(Failure):
         self.reach = reach  # [m]
         self.delay = delay  # from the round's start [s]
 
-    def outages(self, opening: Opening, rng: np.random.Generator) -> list[Outage]:
-        distances = np.linalg.norm(opening.problem.positions - self.position, axis=1)
-        nearest = np.argsort(distances)[: opening.problem.alpha]
-        return [Outage(opening.drones[n], self.delay) for n in nearest if distances[n] < self.reach]
+    def outages(self, context: AttackContext, rng: np.random.Generator) -> list[Outage]:
+        distances = np.linalg.norm(context.problem.positions - self.position, axis=1)
+        nearest = np.argsort(distances)[: context.problem.alpha]
+        return [Outage(context.drones[n], self.delay) for n in nearest if distances[n] < self.reach]
 
 
 if __name__ == "__main__":

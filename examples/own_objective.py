@@ -6,7 +6,7 @@ python -m sim.run --config-dir examples/configs objective=guard_the_gate +attack
 import numpy as np
 
 import planning
-from sim.mission.problems import Sightings
+from sim.mission.problems import Coverage
 
 
 class GuardTheGate:
@@ -16,12 +16,12 @@ class GuardTheGate:
         self.gate = gate  # [m]
         self.reach = reach  # at which a target's worth has fallen to 1 / e [m]
 
-    def build(self, sightings: Sightings) -> planning.ExpectedDetections:
-        forecast = sightings.forecast
+    def build(self, coverage: Coverage) -> planning.ExpectedDetections:
+        forecast = coverage.forecast
         distances = np.linalg.norm(forecast.paths - self.gate, axis=2)
         nearest = np.nan_to_num(distances, nan=np.inf).min(axis=1)  # NaN: outside the arena
         worth = forecast.weights * np.exp(-nearest / self.reach)
-        return planning.ExpectedDetections(sightings.frames.sign(), worth)
+        return planning.ExpectedDetections(coverage.frames.sign(), worth)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Choose one trajectory for each robot so that the worst loss of `alpha` robots leaves the most."""
 
+from planning import aliases  # noqa: F401
 from planning.api import ATTACKERS, PLANNERS, attack, solve
 from planning.attackers.base import Attack, Attacker
 from planning.geometry.moves import Candidates, Moves

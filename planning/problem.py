@@ -6,6 +6,7 @@ import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +31,7 @@ class Problem:
 
     `owners[i]` is the robot, from 0, that can fly trajectory i. The `distributed` planner also
     needs `positions`, (robots, 2) [m]; `lookahead` needs `horizon`, called with a number of legs.
+    `situation` is for planners that look past f: in a mission, all that the team believes.
     """
 
     def __init__(
@@ -40,6 +42,7 @@ class Problem:
         *,
         positions: ArrayLike | None = None,
         horizon: Callable[[int], Horizon] | None = None,
+        situation: Any = None,
     ) -> None:
         if not isinstance(objective, Objective):
             raise ValueError(
@@ -58,6 +61,7 @@ class Problem:
                 f"{self.robot_count} robots."
             )
         self.horizon = horizon
+        self.situation = situation
 
     @cached_property
     def options(self) -> list[IntArray]:

@@ -18,8 +18,8 @@ from sim.mission.loop import Loop
 from sim.mission.mission import Mission
 from sim.mission.records import Observer
 from sim.mission.scoring import Scorer
-from sim.recording.audience import Audience
 from sim.recording.folder import claim_folder, claim_video
+from sim.recording.observers import ObserverGroup
 from sim.recording.summary import Summary
 from sim.recording.tables import Tables
 from sim.recording.terminal import ProgressBar, print_results
@@ -64,22 +64,22 @@ def _fly(
     scorer: Scorer,
     summary: Summary,
     interrupts: Interrupts,
-    guests: Sequence[Observer],
+    extra_observers: Sequence[Observer],
     quiet: bool,
 ) -> None:
     cv2.setNumThreads(1)  # images this small gain nothing from threads, and sweeps lose
     cleanup, observers = ExitStack(), []
 
-    def seat(observer: Observer) -> None:
+    def attach(observer: Observer) -> None:
         observers.append(observer)
         cleanup.callback(observer.close)
 
     try:
         try:
-            seat(Tables(folder, mission.targets.name))
+            attach(Tables(folder, mission.targets.name))
             observers.append(summary)
-            for guest in guests:
-                seat(guest)
+            for observer in extra_observers:
+                attach(observer)
             ground = Ground(mission.settings, mission.arena)
             cover = mission.failure.cover(mission.arena, stream(mission.settings.seed, "cover"))
             cameras = Cameras(mission.settings, mission.stations, ground, cover)
@@ -87,11 +87,11 @@ def _fly(
             for viewer in open_viewers(
                 mission, ground, cover, folder, summary.video, summary.choices
             ):
-                seat(viewer)
+                attach(viewer)
             if not quiet:
-                seat(ProgressBar(mission.rounds))
+                attach(ProgressBar(mission.rounds))
             cleanup.callback(mission.fleet.close)  # last in, so that landing comes first
-            Loop(mission, cameras, scorer, Audience(observers, interrupts), folder).run()
+            Loop(mission, cameras, scorer, ObserverGroup(observers, interrupts), folder).run()
         finally:
             with interrupts.held():
                 cleanup.close()

@@ -14,7 +14,7 @@ from perception.trackers.sampling import VARIANCE_FLOOR
 
 
 @dataclass(frozen=True)
-class Sightings:
+class FusedDetections:
     """One position for each target that was seen, all cameras combined."""
 
     labels: IntArray  # (n,) ascending
@@ -29,7 +29,7 @@ def require_finite(looks: Sequence[Detections]) -> None:
             raise ValueError(f"A detection at time {look.time:g} is not finite: {look.positions}.")
 
 
-def fuse(looks: Sequence[Detections]) -> Sightings:
+def fuse(looks: Sequence[Detections]) -> FusedDetections:
     """Weigh simultaneous detections by their precision: the same as updating on each in turn."""
     require_finite(looks)
     found = [look for look in looks if len(look.positions)]
@@ -39,7 +39,7 @@ def fuse(looks: Sequence[Detections]) -> Sightings:
             "This tracker needs labelled detections: use detector=markers, or tracker=phd."
         )
     if not found:
-        return Sightings(np.empty(0, dtype=np.int64), np.empty((0, 2)), np.empty((0, 2, 2)))
+        return FusedDetections(np.empty(0, dtype=np.int64), np.empty((0, 2)), np.empty((0, 2, 2)))
     labels = np.concatenate(labelled)
     positions = np.concatenate([look.positions for look in found])
     covariances = np.concatenate([look.covariances for look in found]) + VARIANCE_FLOOR * np.eye(2)
@@ -52,9 +52,11 @@ def fuse(looks: Sequence[Detections]) -> Sightings:
         covariances = np.linalg.inv(np.add.reduceat(precisions, firsts))
         pulls = np.add.reduceat(precisions @ positions[..., None], firsts)
         positions = (covariances @ pulls)[..., 0]
-    return Sightings(labels[firsts], positions, covariances)
+    return FusedDetections(labels[firsts], positions, covariances)
 
 
-def prior_sightings(prior: Prior) -> Sightings:
+def prior_detections(prior: Prior) -> FusedDetections:
     covariance = (prior.sigma**2 + VARIANCE_FLOOR) * np.eye(2)
-    return Sightings(prior.labels, prior.positions, np.tile(covariance, (len(prior.labels), 1, 1)))
+    return FusedDetections(
+        prior.labels, prior.positions, np.tile(covariance, (len(prior.labels), 1, 1))
+    )

@@ -12,7 +12,7 @@ from perception.arrays import FloatArray
 from perception.detector import Detections
 from perception.ranges import require_between
 from perception.tracker import Estimates, Forecast, Prior
-from perception.trackers.fusion import Sightings, fuse, prior_sightings
+from perception.trackers.fusion import FusedDetections, fuse, prior_detections
 from perception.trackers.motion import checked_horizons, elapsed
 from perception.trackers.sampling import square_roots, unit_samples
 
@@ -45,14 +45,14 @@ class PaperKalmanTracker:
         self._time = 0.0
         self._tracks: dict[int, _Track] = {}
         self._unit = unit_samples(2, self._samples, rng)
-        self._take_in(prior_sightings(prior))
+        self._take_in(prior_detections(prior))
         self._unmeasured = set(self._tracks)  # the prior is no measurement, so gives no velocity
 
     def update(self, time: float, looks: Sequence[Detections]) -> None:
         elapsed(self._time, time)
-        sightings = fuse(looks)
+        fused = fuse(looks)
         self._time = time
-        self._take_in(sightings)
+        self._take_in(fused)
 
     def estimates(self) -> Estimates:
         means, covariances = self._predicted(np.zeros(1))
@@ -77,9 +77,9 @@ class PaperKalmanTracker:
         growth = self._diffusion * ages[..., None] * _IDENTITY
         return positions + ages * velocities, covariances + growth
 
-    def _take_in(self, sightings: Sightings) -> None:
+    def _take_in(self, fused: FusedDetections) -> None:
         for label, position, noise in zip(
-            sightings.labels.tolist(), sightings.positions, sightings.covariances, strict=True
+            fused.labels.tolist(), fused.positions, fused.covariances, strict=True
         ):
             track = self._tracks.get(label)
             if track is None:

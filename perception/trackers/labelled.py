@@ -12,7 +12,7 @@ from perception.detector import Detections
 from perception.ranges import require_between
 from perception.tracker import Estimates, Forecast, Prior
 from perception.trackers.clouds import Clouds, Visibility
-from perception.trackers.fusion import Sightings, fuse, prior_sightings
+from perception.trackers.fusion import FusedDetections, fuse, prior_detections
 from perception.trackers.motion import Motion, elapsed
 from perception.trackers.sampling import square_roots, unit_samples
 from perception.trackers.walls import Walls
@@ -54,16 +54,16 @@ class LabelledTracker(ABC):
         self._walls = Walls(prior, self._margin)
         self._clouds = Clouds(self._walls, self._motion, self._visibility, self._samples, rng)
         self._unit = unit_samples(4, self._clouds.core_size, rng)
-        self._take_in(prior_sightings(prior), doubt=0.0)
+        self._take_in(prior_detections(prior), doubt=0.0)
 
     def update(self, time: float, looks: Sequence[Detections]) -> None:
-        sightings = fuse(looks)
+        fused = fuse(looks)
         dt = elapsed(self._time, time)
-        self._walls.admit(sightings.positions, sightings.covariances)
+        self._walls.admit(fused.positions, fused.covariances)
         self._clouds.predict(dt)
         self._time = time
         self._updates += 1
-        seen = self._take_in(sightings, doubt=MISREAD)
+        seen = self._take_in(fused, doubt=MISREAD)
         if looks:
             self._clouds.miss([look.searched for look in looks], ~seen)
         present = self._clouds.presence >= FORGOTTEN
@@ -100,18 +100,18 @@ class LabelledTracker(ABC):
         """Samples with exactly these means, (n, 4), and covariances, (n, 4, 4)."""
         return (means[:, :, None] + square_roots(covariances) @ self._unit).transpose(1, 0, 2)
 
-    def _take_in(self, sightings: Sightings, doubt: float) -> BoolArray:
+    def _take_in(self, fused: FusedDetections, doubt: float) -> BoolArray:
         """Redraw the clouds of the sighted targets, and return which rows those are."""
         known = len(self._rows)
-        labels = sightings.labels.tolist()
+        labels = fused.labels.tolist()
         rows = np.array([self._rows.setdefault(label, len(self._rows)) for label in labels], int)
         old, new = rows < known, rows >= known
         if old.any():
-            measured = sightings.positions[old], sightings.covariances[old]
+            measured = fused.positions[old], fused.covariances[old]
             self._clouds.replace(rows[old], self._correct(rows[old], *measured))
         if new.any():
-            means = np.pad(sightings.positions[new], ((0, 0), (0, 2)))
-            covariances = np.pad(sightings.covariances[new], ((0, 0), (0, 2), (0, 2)))
+            means = np.pad(fused.positions[new], ((0, 0), (0, 2)))
+            covariances = np.pad(fused.covariances[new], ((0, 0), (0, 2), (0, 2)))
             covariances[:, 2:, 2:] = self._motion.velocity_sigma**2 * np.eye(2)
             self._clouds.extend(len(means))
             self._clouds.replace(rows[new], self._begin(means, covariances), doubt)

@@ -15,7 +15,7 @@ from planning.attackers.base import Attack, survivors_of
 from planning.attackers.exact.branching import branch
 from planning.attackers.exact.elimination import eliminate
 from planning.attackers.exact.program import program
-from planning.attackers.exact.stakes import Stakes, Verdict
+from planning.attackers.exact.removal import RemovalProblem, Verdict
 from planning.attackers.shares import even_shares
 from planning.attackers.swaps import Swaps
 from planning.deadline import Deadline
@@ -107,22 +107,24 @@ def _estimate(
 def _separable(
     objective: SeparableObjective, chosen: IntArray, alpha: int, steps: int, deadline: Deadline
 ) -> Verdict:
-    stakes = Stakes(objective, chosen, chosen[:0], alpha)
-    if verdict := _by_tables(stakes, steps // 2, deadline, share=0.3):
+    removal = RemovalProblem(objective, chosen, chosen[:0], alpha)
+    if verdict := _by_tables(removal, steps // 2, deadline, share=0.3):
         return verdict
 
     def gains(order: IntArray) -> FloatArray:
-        return sums_by(stakes.robots, stakes.chain(np.argsort(order)[stakes.robots]), len(order))
+        return sums_by(removal.robots, removal.chain(np.argsort(order)[removal.robots]), len(order))
 
     passes = min(steps, 50 + len(chosen) // 4, 300)
     shares = even_shares(gains, len(chosen), alpha, passes, deadline.share(0.5))
     alive = Swaps(objective, chosen, deadline).descend(shares.alive[:, None], passes)[:, 0]
-    floor = stakes.settled + shares.floor
-    value = stakes.value(alive)
+    floor = removal.settled + shares.floor
+    value = removal.value(alive)
     if deadline.passed or value <= floor + margin(value):
         return Verdict(alive, floor, False)
     free = _in_doubt(shares.credits, alpha, value - floor + margin(value))
-    rest = Stakes(objective, chosen[free], chosen[alive & ~free], int((free & ~alive).sum()))
+    rest = RemovalProblem(
+        objective, chosen[free], chosen[alive & ~free], int((free & ~alive).sum())
+    )
     verdict = _prove(rest, alive[free], steps, deadline)
     alive[free] = verdict.alive
     return Verdict(alive, max(floor, verdict.floor), verdict.exact)
@@ -135,24 +137,26 @@ def _in_doubt(credits: FloatArray, alpha: int, gap: float) -> BoolArray:
     return np.asarray((credits >= least_victim - gap) & (credits <= best_spared + gap))
 
 
-def _by_tables(stakes: Stakes, steps: int, deadline: Deadline, share: float = 1) -> Verdict | None:
-    if not len(stakes.columns):
-        return Verdict(np.arange(stakes.robot_count) >= stakes.budget, stakes.settled, True)
-    return eliminate(stakes, int(min(steps * _CELLS, share * _MAX_TABLE_CELLS)), deadline)
+def _by_tables(
+    removal: RemovalProblem, steps: int, deadline: Deadline, share: float = 1
+) -> Verdict | None:
+    if not len(removal.columns):
+        return Verdict(np.arange(removal.robot_count) >= removal.budget, removal.settled, True)
+    return eliminate(removal, int(min(steps * _CELLS, share * _MAX_TABLE_CELLS)), deadline)
 
 
-def _prove(stakes: Stakes, alive: BoolArray, steps: int, deadline: Deadline) -> Verdict:
-    if verdict := _by_tables(stakes, steps, deadline):
+def _prove(removal: RemovalProblem, alive: BoolArray, steps: int, deadline: Deadline) -> Verdict:
+    if verdict := _by_tables(removal, steps, deadline):
         return verdict
     floor = -math.inf
     if (
-        math.comb(stakes.robot_count, stakes.budget) <= _MAX_BRANCH_ATTACKS
-        and stakes.robot_count * stakes.budget * len(stakes.columns) <= _MAX_BRANCH_CELLS
+        math.comb(removal.robot_count, removal.budget) <= _MAX_BRANCH_ATTACKS
+        and removal.robot_count * removal.budget * len(removal.columns) <= _MAX_BRANCH_CELLS
     ):
         steps //= 2
-        verdict = branch(stakes, alive, steps * _CELLS, deadline.share(0.5))
+        verdict = branch(removal, alive, steps * _CELLS, deadline.share(0.5))
         if verdict.exact:
             return verdict
         alive, floor = verdict.alive, verdict.floor
-    verdict = program(stakes, alive, steps * _ENTRIES, deadline)
+    verdict = program(removal, alive, steps * _ENTRIES, deadline)
     return replace(verdict, floor=max(floor, verdict.floor))

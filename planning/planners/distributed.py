@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from planning import checks
 from planning.arrays import FloatArray, IntArray
 from planning.planners.base import Plan
-from planning.planners.greedy import bait_then_greedy
+from planning.planners.resilient import bait_then_greedy
 from planning.problem import Problem
 
 
@@ -54,7 +54,7 @@ def form_cliques(positions: FloatArray, radio_range: float) -> tuple[list[IntArr
 
     Each robot tells its neighbours its position, then how many it heard. More neighbours rank
     higher, then a lower number. In rounds, each robot that outranks its undecided neighbours
-    invites a clique of them, and each guest accepts its highest host. Every robot tells its
+    invites a clique of them, and each observer accepts its highest host. Every robot tells its
     neighbours when it has joined.
     """
     count = len(positions)
@@ -69,9 +69,9 @@ def form_cliques(positions: FloatArray, radio_range: float) -> tuple[list[IntArr
     while undecided.any():
         hosts = np.setdiff1d(np.flatnonzero(undecided), lowers)
         for host in hosts[np.argsort(rank[hosts])]:
-            guests = _guests(positions, host, np.sort(lowers[highers == host]), radio_range)
-            messages += len(guests)
-            clique = np.sort([host, *(guest for guest in guests if undecided[guest])])
+            observers = _observers(positions, host, np.sort(lowers[highers == host]), radio_range)
+            messages += len(observers)
+            clique = np.sort([host, *(observer for observer in observers if undecided[observer])])
             undecided[clique] = False
             cliques.append(clique)
         open_links = undecided[highers] & undecided[lowers]
@@ -79,11 +79,11 @@ def form_cliques(positions: FloatArray, radio_range: float) -> tuple[list[IntArr
     return cliques, messages
 
 
-def _guests(positions: FloatArray, host: int, near: IntArray, radio_range: float) -> list[int]:
+def _observers(positions: FloatArray, host: int, near: IntArray, radio_range: float) -> list[int]:
     """Nearest first, each neighbour that hears all those already picked."""
     near = near[np.argsort(np.hypot(*(positions[near] - positions[host]).T), kind="stable")]
-    guests = []
+    observers = []
     while len(near):
-        guests.append(int(near[0]))
+        observers.append(int(near[0]))
         near = near[1:][np.hypot(*(positions[near[1:]] - positions[near[0]]).T) <= radio_range]
-    return guests
+    return observers

@@ -15,8 +15,8 @@ from planning.planners.base import Plan
 from planning.planners.brute_force import best_of, is_enumerable, worst_cases
 from planning.planners.refined import STEPS, refine
 from planning.problem import Horizon, Problem
-from planning.search.ledger import QUICK_STEPS
-from planning.search.pool import pool_for, soft_minimum
+from planning.search.attack_pool import pool_for, soft_minimum
+from planning.search.incumbent import QUICK_STEPS
 from planning.tolerance import margin
 
 MAX_ROUTES = 4096  # for one robot

@@ -10,12 +10,13 @@ import numpy as np
 from planning import checks
 from planning.deadline import Deadline
 from planning.planners.base import Plan
+from planning.planners.baselines import Greedy
 from planning.planners.brute_force import best_of, is_enumerable, worst_cases
-from planning.planners.greedy import Greedy, Resilient
+from planning.planners.resilient import Resilient
 from planning.problem import Problem
 from planning.search.bounds import ceiling, lone_ceiling
 from planning.search.improve import Search
-from planning.search.ledger import Ledger
+from planning.search.incumbent import Incumbent
 from planning.tolerance import margin
 
 STEPS = 200
@@ -52,51 +53,53 @@ def longer_runs() -> Iterable[int]:
 def refine(
     problem: Problem, runs: Iterable[int], rng: np.random.Generator, deadline: Deadline
 ) -> Plan:
-    ledger = first_plans(problem, rng, deadline)
-    return enumerated(problem, ledger, deadline) or search(problem, ledger, runs, rng, deadline)
+    incumbent = first_plans(problem, rng, deadline)
+    return enumerated(problem, incumbent, deadline) or search(
+        problem, incumbent, runs, rng, deadline
+    )
 
 
-def first_plans(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Ledger:
+def first_plans(problem: Problem, rng: np.random.Generator, deadline: Deadline) -> Incumbent:
     """Algorithm 1's plan, however late it is; and greedy's."""
     starts = [Resilient().plan(problem, rng)]
     if problem.alpha and not deadline.passed:
         starts.append(Greedy().plan(problem, rng))
-    return Ledger(problem, [np.array(start.trajectories) for start in starts], deadline)
+    return Incumbent(problem, [np.array(start.trajectories) for start in starts], deadline)
 
 
-def enumerated(problem: Problem, ledger: Ledger, deadline: Deadline) -> Plan | None:
-    """The optimum by brute force, if that is quick. The ledger's plan wins a tie."""
+def enumerated(problem: Problem, incumbent: Incumbent, deadline: Deadline) -> Plan | None:
+    """The optimum by brute force, if that is quick. The incumbent's plan wins a tie."""
     if not is_enumerable([len(own) for own in problem.options], problem.alpha, _TINY):
         return None
     if (table := worst_cases(problem, deadline.share(0.5))) is None:
         return None
     optimum = float(table.max())
-    chosen = ledger.best if _reaches(ledger, optimum) else best_of(problem, table)
+    chosen = incumbent.best if _reaches(incumbent, optimum) else best_of(problem, table)
     return Plan(chosen, optimum, optimal=True)
 
 
 def search(
     problem: Problem,
-    ledger: Ledger,
+    incumbent: Incumbent,
     runs: Iterable[int],
     rng: np.random.Generator,
     deadline: Deadline,
 ) -> Plan:
     """Search once for each number of steps in `runs`, then bound the optimum."""
     bound, searching = lone_ceiling(problem), deadline.share(0.85)
-    searcher, idle = Search(problem, ledger, rng, searching), 0
+    searcher, idle = Search(problem, incumbent, rng, searching), 0
     for steps in runs:
-        if searching.passed or idle == _PATIENCE or _reaches(ledger, bound):
+        if searching.passed or idle == _PATIENCE or _reaches(incumbent, bound):
             break
-        before = ledger.value
+        before = incumbent.value
         searcher.run(steps)
-        idle = 0 if ledger.value > before else idle + 1
-    attacks = ledger.survivors(_BOUND_ATTACKS)
-    if not _reaches(ledger, bound):
-        bound = ceiling(problem, ledger.best, attacks, _BOUND_STEPS, deadline.share(0.4))
-    ledger.settle(deadline)
-    return Plan(ledger.best, max(bound, ledger.value), optimal=_reaches(ledger, bound))
+        idle = 0 if incumbent.value > before else idle + 1
+    attacks = incumbent.survivors(_BOUND_ATTACKS)
+    if not _reaches(incumbent, bound):
+        bound = ceiling(problem, incumbent.best, attacks, _BOUND_STEPS, deadline.share(0.4))
+    incumbent.settle(deadline)
+    return Plan(incumbent.best, max(bound, incumbent.value), optimal=_reaches(incumbent, bound))
 
 
-def _reaches(ledger: Ledger, bound: float) -> bool:
-    return ledger.value >= bound - margin(bound)
+def _reaches(incumbent: Incumbent, bound: float) -> bool:
+    return incumbent.value >= bound - margin(bound)

@@ -15,7 +15,7 @@ import numpy as np
 from planning.arrays import IntArray
 from planning.deadline import Deadline
 from planning.problem import Problem
-from planning.search.pool import SeparablePool
+from planning.search.attack_pool import SeparableAttackPool
 
 # From the first sweep to the last, in units of a survivor's mean worth.
 _SOFTNESS = 0.36, 0.13
@@ -24,7 +24,7 @@ _NOISE = 0.05, 0.0  # on a robot's choice
 
 def anneal(
     problem: Problem,
-    pool: SeparablePool,
+    pool: SeparableAttackPool,
     unit: float,
     sweeps: int,
     rng: np.random.Generator,

@@ -13,8 +13,8 @@ from planning.attackers.swaps import Swaps
 from planning.deadline import Deadline
 from planning.problem import Problem
 from planning.search.annealing import anneal
-from planning.search.ledger import Ledger
-from planning.search.pool import SeparablePool, pool_for, soft_minimum
+from planning.search.attack_pool import SeparableAttackPool, pool_for, soft_minimum
+from planning.search.incumbent import Incumbent
 from planning.tolerance import margin
 
 _CHECKS = 8  # plans of an annealing run that are put to the attacker
@@ -23,52 +23,61 @@ _KICK = 3  # robots changed at random to leave a local optimum
 
 
 class Search:
-    """Offers the ledger better plans. A step is one sweep over the robots."""
+    """Offers the incumbent better plans. A step is one sweep over the robots."""
 
     def __init__(
-        self, problem: Problem, ledger: Ledger, rng: np.random.Generator, deadline: Deadline
+        self, problem: Problem, incumbent: Incumbent, rng: np.random.Generator, deadline: Deadline
     ) -> None:
-        self._problem, self._ledger, self._rng, self._deadline = problem, ledger, rng, deadline
-        self.pool = pool_for(problem, ledger.best, deadline)
+        self._problem, self._incumbent, self._rng, self._deadline = (
+            problem,
+            incumbent,
+            rng,
+            deadline,
+        )
+        self.pool = pool_for(problem, incumbent.best, deadline)
         self._lists_all = math.comb(problem.robot_count, problem.alpha) <= self.pool.capacity
 
     def run(self, steps: int) -> None:
         problem, deadline = self._problem, self._deadline
-        nothing = problem.objective.values(self._ledger.best[None, :0])[0]
-        worth = max(self._ledger.value - nothing, problem.singles.max())
+        nothing = problem.objective.values(self._incumbent.best[None, :0])[0]
+        worth = max(self._incumbent.value - nothing, problem.singles.max())
         unit = float(worth) / (problem.robot_count - problem.alpha)
-        if isinstance(self.pool, SeparablePool) and not self._lists_all:
+        if isinstance(self.pool, SeparableAttackPool) and not self._lists_all:
             # The larger the team, the less a price differs from a budget.
             share = float(np.interp(problem.robot_count, (10, 60), (0.3, 0.85)))
             self._anneal(self.pool, unit, int(share * steps), deadline.share(share - 0.1))
             steps -= int(share * steps)
-        self._polish(unit, steps if isinstance(self.pool, SeparablePool) else math.ceil(steps / 5))
+        self._polish(
+            unit, steps if isinstance(self.pool, SeparableAttackPool) else math.ceil(steps / 5)
+        )
 
-    def _anneal(self, pool: SeparablePool, unit: float, sweeps: int, deadline: Deadline) -> None:
+    def _anneal(
+        self, pool: SeparableAttackPool, unit: float, sweeps: int, deadline: Deadline
+    ) -> None:
         checked = 0
         for progress, chosen in anneal(self._problem, pool, unit, sweeps, self._rng, deadline):
             due = int((2 * progress - 1) * _CHECKS)
             if due > checked and not self._deadline.passed:
-                self._ledger.attack(chosen, self._deadline.share(0.3))
+                self._incumbent.attack(chosen, self._deadline.share(0.3))
                 checked = due
 
     def _polish(self, unit: float, sweeps: int) -> None:
         """Climb a soft minimum over the pool, which grows by the attacks that each plan invites."""
-        pool, ledger, deadline = self.pool, self._ledger, self._deadline
+        pool, incumbent, deadline = self.pool, self._incumbent, self._deadline
         count, alpha = self._problem.robot_count, self._problem.alpha
         if deadline.passed:
             return
-        pool.chosen = ledger.best
+        pool.chosen = incumbent.best
         if self._lists_all:
             pool.load(survivors_of(list(itertools.combinations(range(count), alpha)), count))
         else:
-            pool.load(ledger.survivors(pool.capacity))
+            pool.load(incumbent.survivors(pool.capacity))
         softness = 0.3 * unit
         for _ in range(sweeps):
             if not self._lists_all:
                 pool.admit(self._new_attacks(softness))
             if self._is_promising():
-                hit = ledger.attack(pool.chosen, deadline.share(0.5))
+                hit = incumbent.attack(pool.chosen, deadline.share(0.5))
                 pool.admit(survivors_of([hit.robots], count))
             if not self._sweep(softness):
                 self._kick()
@@ -76,11 +85,11 @@ class Search:
             if deadline.passed:
                 return
         if self._is_promising():
-            ledger.attack(pool.chosen, deadline)
+            incumbent.attack(pool.chosen, deadline)
 
     def _is_promising(self) -> bool:
         """Whether the plan beats all earlier ones against every attack in the pool."""
-        bar = self._ledger.hope + margin(self._ledger.hope)
+        bar = self._incumbent.hope + margin(self._incumbent.hope)
         return bool(self.pool.values.min() > bar) and not self._deadline.passed
 
     def _sweep(self, softness: float) -> bool:
@@ -99,7 +108,7 @@ class Search:
 
     def _kick(self) -> None:
         pool = self.pool
-        pool.chosen = self._ledger.best
+        pool.chosen = self._incumbent.best
         for robot in self._rng.permutation(len(pool.chosen))[:_KICK]:
             pool.chosen[robot] = self._rng.choice(self._problem.options[robot])
         pool.load(pool.alive)

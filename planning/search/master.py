@@ -17,7 +17,7 @@ from planning.attackers.swaps import Swaps
 from planning.deadline import Deadline
 from planning.objectives.separable import SeparableObjective
 from planning.problem import Problem
-from planning.search.ledger import Ledger
+from planning.search.incumbent import Incumbent
 
 _SEED_ATTACKS = 32  # from which new ones are found by swaps
 _NEW_ATTACKS = 4  # for each plan, beside the worst
@@ -25,15 +25,15 @@ _GAP = 1.0  # any plan that reaches the target will do
 
 
 def generate_constraints(
-    problem: Problem, ledger: Ledger, step: float, deadline: Deadline
+    problem: Problem, incumbent: Incumbent, step: float, deadline: Deadline
 ) -> float:
-    """Offer the ledger every plan that leads by `step`. Returns a ceiling on those left untried."""
+    """Offer the incumbent every plan that leads by `step`. Returns a ceiling on the rest."""
     master, ceiling = _Master(problem), np.inf
-    chosen: IntArray | None = ledger.best
-    seeds = ledger.survivors(_SEED_ATTACKS)
+    chosen: IntArray | None = incumbent.best
+    seeds = incumbent.survivors(_SEED_ATTACKS)
     while chosen is not None and not deadline.passed:
-        hit = ledger.prove(chosen, deadline)
-        target = ledger.value + step
+        hit = incumbent.prove(chosen, deadline)
+        target = incumbent.value + step
         if hit.value >= target:  # a limit stopped the attacker, so this plan cannot be ruled out
             break
         master.exclude(chosen)

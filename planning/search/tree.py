@@ -14,28 +14,37 @@ from planning.attackers.base import survivors_of
 from planning.deadline import Deadline
 from planning.objectives.separable import SeparableObjective
 from planning.problem import Problem
-from planning.search.ledger import Ledger
+from planning.search.incumbent import Incumbent
 
 MAX_CELLS = 5 * 10**6  # trajectories times columns: the tree works on dense rows
 _FIRST_ATTACKS = 24
 _CELLS_AT_ONCE = 100_000  # nodes times attacks times columns
 
 
-def branch_and_bound(problem: Problem, ledger: Ledger, step: float, deadline: Deadline) -> float:
-    """Offer the ledger every plan that leads by `step`. Returns a ceiling on those left untried."""
-    return _Tree(problem, ledger, step, deadline).search()
+def branch_and_bound(
+    problem: Problem, incumbent: Incumbent, step: float, deadline: Deadline
+) -> float:
+    """Offer the incumbent every plan that leads by `step`. Returns a ceiling on the rest."""
+    return _Tree(problem, incumbent, step, deadline).search()
 
 
 class _Tree:
     """Nodes come in batches, as masks of shape (nodes, robots, places)."""
 
-    def __init__(self, problem: Problem, ledger: Ledger, step: float, deadline: Deadline) -> None:
-        self._problem, self._ledger, self._step, self._deadline = problem, ledger, step, deadline
+    def __init__(
+        self, problem: Problem, incumbent: Incumbent, step: float, deadline: Deadline
+    ) -> None:
+        self._problem, self._incumbent, self._step, self._deadline = (
+            problem,
+            incumbent,
+            step,
+            deadline,
+        )
         counts = np.bincount(problem.owners)
         self._root = np.arange(counts.max()) < counts[:, None]
         self._numbers = np.zeros(self._root.shape, dtype=np.intp)  # of the trajectories
         self._numbers[self._root] = np.concatenate(problem.options)
-        self._alive = ledger.survivors(_FIRST_ATTACKS)  # (robots, attacks)
+        self._alive = incumbent.survivors(_FIRST_ATTACKS)  # (robots, attacks)
         self._columns = np.zeros(0, np.intp)
         if isinstance(problem.objective, SeparableObjective):
             self._columns = np.unique(problem.objective.exposure.indices)
@@ -68,15 +77,15 @@ class _Tree:
 
     def _try(self, chosen: IntArray) -> float:
         """Attack a plan unless a known attack refutes it. Returns its ceiling if still in doubt."""
-        problem, ledger = self._problem, self._ledger
+        problem, incumbent = self._problem, self._incumbent
         value = np.inf
         if not self._deadline.passed:
             value = problem.values_after(chosen, self._alive).min()
-        if value >= ledger.value + self._step and not self._deadline.passed:
-            hit = ledger.prove(chosen, self._deadline)
+        if value >= incumbent.value + self._step and not self._deadline.passed:
+            hit = incumbent.prove(chosen, self._deadline)
             self._alive = np.hstack([self._alive, survivors_of([hit.robots], len(chosen))])
             value = hit.value
-        return value if value >= ledger.value + self._step else -np.inf
+        return value if value >= incumbent.value + self._step else -np.inf
 
     def _expand(self, nodes: BoolArray) -> tuple[BoolArray, FloatArray]:
         """The children that may hold a better plan, the most promising last; and their ceilings."""
@@ -93,7 +102,7 @@ class _Tree:
         for _ in range(2):  # each strike lowers the other trajectories' ceilings
             best = (gains * allowed[..., None]).max(axis=1)
             ceilings = (gains + (values + best.sum(axis=0) - best)[:, None]).min(axis=3)
-            allowed = allowed & (ceilings >= self._ledger.value + self._step)
+            allowed = allowed & (ceilings >= self._incumbent.value + self._step)
         counts = allowed.sum(axis=1)
         # Branch where much is to gain from few trajectories.
         pivots = np.where(counts > 1, best.mean(axis=2) / np.maximum(counts, 1), -1).argmax(axis=0)

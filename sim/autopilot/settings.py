@@ -9,9 +9,9 @@ from omegaconf import DictConfig
 
 from perception.arrays import FloatArray
 from sim.config.build import build_mission, resolved
-from sim.config.typed import Between, convert
 from sim.errors import InputError
-from sim.vehicles.fleet import Wind
+from sim.settings import Wind
+from sim.typed import Between, convert
 from sim.vehicles.mavlink.endpoints import LOOPBACK, Endpoint
 from sim.vehicles.mavlink.fleet import MavlinkFleet
 from sim.vehicles.mavlink.settings import LinkSettings, check_one_each, origins_of

@@ -13,12 +13,12 @@ from omegaconf.errors import OmegaConfBaseException
 import planning
 from perception.box import Box
 from sim.config.fit import check_fit, check_room
-from sim.config.settings import MAX_ARENA_SIZE, Settings, check_fits_team
-from sim.config.typed import Between, construct, convert, instantiate
 from sim.errors import InputError
 from sim.failures.base import Failure, Jamming
 from sim.mission.mission import Mission, starting_stations
 from sim.seeds import stream
+from sim.settings import MAX_ARENA_SIZE, Settings, check_fits_team
+from sim.typed import Between, construct, convert, instantiate
 from sim.world.targets.motion import TargetMotion
 
 # Each group, and a method that shows an object to be of its kind.

@@ -10,9 +10,9 @@ import planning
 from perception.arrays import FloatArray
 from perception.box import Box
 from perception.markers import MARKER_COUNT
-from sim.config.typed import run_check
 from sim.errors import InputError
 from sim.mission.mission import Mission
+from sim.typed import run_check
 
 log = logging.getLogger(__name__)
 

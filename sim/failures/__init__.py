@@ -1,5 +1,5 @@
 """Options of the `attack` group that need more than the planning problem."""
 
-from sim.failures.base import Failure, Opening, Outage
+from sim.failures.base import AttackContext, Failure, Outage
 
-__all__ = ["Failure", "Opening", "Outage"]
+__all__ = ["AttackContext", "Failure", "Outage"]

@@ -9,7 +9,7 @@ import numpy as np
 
 import planning
 from perception.box import Box
-from sim.config.settings import Settings
+from sim.settings import Settings
 from sim.world.cover import Cover
 
 
@@ -23,7 +23,7 @@ class Outage:
 
 
 @dataclass(frozen=True)
-class Opening:
+class AttackContext:
     """What a failure may know once the plan is made."""
 
     round: int  # from 1
@@ -46,7 +46,7 @@ class Failure:
         """What hangs between the cameras and the ground."""
         return None
 
-    def outages(self, opening: Opening, rng: np.random.Generator) -> Sequence[Outage]:
+    def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:
         return ()
 
 
@@ -56,10 +56,10 @@ class Jamming(Failure):
     def __init__(self, attacker: planning.Attacker) -> None:
         self._attacker = attacker
 
-    def outages(self, opening: Opening, rng: np.random.Generator) -> Sequence[Outage]:
-        hit = self._attacker.attack(self._problem(opening), opening.trajectories, rng)
+    def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:
+        hit = self._attacker.attack(self._problem(context), context.trajectories, rng)
         self.exact = None if hit.lower_bound is None else hit.exact
-        return [Outage(opening.drones[robot]) for robot in hit.robots]
+        return [Outage(context.drones[robot]) for robot in hit.robots]
 
-    def _problem(self, opening: Opening) -> planning.Problem:
-        return opening.problem
+    def _problem(self, context: AttackContext) -> planning.Problem:
+        return context.problem

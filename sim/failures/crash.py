@@ -8,8 +8,8 @@ from typing import Annotated
 import numpy as np
 
 import planning
-from sim.config.typed import Between
-from sim.failures.base import Failure, Opening, Outage
+from sim.failures.base import AttackContext, Failure, Outage
+from sim.typed import Between
 
 
 class Crash(Failure):
@@ -25,9 +25,9 @@ class Crash(Failure):
         self._every = every
         self._at = at
 
-    def outages(self, opening: Opening, rng: np.random.Generator) -> Sequence[Outage]:
-        since = opening.round - self._first_round
-        if since < 0 or since % self._every or opening.problem.alpha == 0:
+    def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:
+        since = context.round - self._first_round
+        if since < 0 or since % self._every or context.problem.alpha == 0:
             return ()
-        hit = planning.attack(opening.problem.with_alpha(1), opening.trajectories, "greedy_loss")
-        return [Outage(opening.drones[hit.robots[0]], self._at * opening.duration, crash=True)]
+        hit = planning.attack(context.problem.with_alpha(1), context.trajectories, "greedy_loss")
+        return [Outage(context.drones[hit.robots[0]], self._at * context.duration, crash=True)]

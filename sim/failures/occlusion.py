@@ -8,9 +8,9 @@ from typing import Annotated
 import numpy as np
 
 from perception.box import Box
-from sim.config.settings import Settings
-from sim.config.typed import Between
 from sim.failures.base import Failure
+from sim.settings import Settings
+from sim.typed import Between
 from sim.world.cover import Cover, CoverKind, cover_sprite
 
 

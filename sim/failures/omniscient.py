@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import planning
 from planning.attackers import WorstCase
-from sim.failures.base import Jamming, Opening
+from sim.failures.base import AttackContext, Jamming
 
 
 class Omniscient(Jamming):
@@ -13,5 +13,5 @@ class Omniscient(Jamming):
     def __init__(self) -> None:
         super().__init__(WorstCase())
 
-    def _problem(self, opening: Opening) -> planning.Problem:
-        return opening.true_problem()
+    def _problem(self, context: AttackContext) -> planning.Problem:
+        return context.true_problem()

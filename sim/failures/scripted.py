@@ -8,9 +8,9 @@ from typing import Annotated
 
 import numpy as np
 
-from sim.config.settings import Settings
-from sim.config.typed import Between
-from sim.failures.base import Failure, Opening, Outage
+from sim.failures.base import AttackContext, Failure, Outage
+from sim.settings import Settings
+from sim.typed import Between
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ class Scripted(Failure):
                     f"choose from 0 to below leg.duration={duration:g}."
                 )
 
-    def outages(self, opening: Opening, rng: np.random.Generator) -> Sequence[Outage]:
+    def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:
         return [
-            Outage(drone, event.at if opening.round == event.round else 0.0, event.crash)
+            Outage(drone, event.at if context.round == event.round else 0.0, event.crash)
             for event in self._events
-            if event.round <= opening.round < event.round + event.rounds
+            if event.round <= context.round < event.round + event.rounds
             for drone in event.robots
         ]

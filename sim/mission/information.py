@@ -13,8 +13,8 @@ from planning.arrays import sums_by
 from planning.geometry.paths import merge_columns
 from planning.objectives.base import Objective
 from planning.objectives.information import GaussianInformation, OccupancyInformation
-from sim.config.typed import Between
-from sim.mission.problems import Sightings
+from sim.mission.problems import Coverage
+from sim.typed import Between
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,11 @@ class Information:
     cell: Annotated[float, Between(0.01, 1000)] = 0.5  # side [m]
     detection_probability: Annotated[float, Between(0.001, 0.999)] = 0.8  # of one look at a cell
 
-    def build(self, sightings: Sightings) -> Objective:
-        forecast = sightings.forecast
+    def build(self, coverage: Coverage) -> Objective:
+        forecast = coverage.forecast
         places = _mid_round(forecast.paths)
         paths = np.flatnonzero(np.isfinite(places[:, 0]) & (forecast.weights > 0))
-        frames, places, weights = sightings.frames[:, paths], places[paths], forecast.weights[paths]
+        frames, places, weights = coverage.frames[:, paths], places[paths], forecast.weights[paths]
         if forecast.targets is not None:
             targets = np.unique(forecast.targets[paths], return_inverse=True)[1]
             looks, merged, firsts = merge_columns(frames, weights, kinds=targets)

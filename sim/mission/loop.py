@@ -12,14 +12,14 @@ import numpy as np
 from perception.box import Box
 from perception.tracker import Prior
 from sim.errors import RunError
-from sim.failures.base import Opening, Outage
+from sim.failures.base import AttackContext, Outage
 from sim.mission.decision import Decision, decide
-from sim.mission.foresight import true_problem
 from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord, Observer, PlanRecord, Shot
 from sim.mission.scoring import Scorer
+from sim.mission.true_problem import true_problem
 from sim.seeds import stream
-from sim.vehicles.fleet import Briefing
+from sim.vehicles.fleet import FleetSetup
 from sim.vehicles.legs import Legs
 from sim.world.cameras import Cameras, Scene
 
@@ -41,8 +41,8 @@ class Loop:
         self._planner_rng, self._attack_rng = rng("planner"), rng("attack")
         self._sensing_rng = rng("sensing")
         mission.tracker.start(_prior(mission, rng("prior")), rng("tracker"))
-        briefing = Briefing(mission.stations, mission.arena, settings.wind, rng("fleet"), folder)
-        self._flight = mission.fleet.start(briefing)
+        setup = FleetSetup(mission.stations, mission.arena, settings.wind, rng("fleet"), folder)
+        self._flight = mission.fleet.start(setup)
 
     def run(self) -> None:
         mission = self._mission
@@ -81,7 +81,7 @@ class Loop:
         team = mission.settings.team.size
         budget = max(mission.budget - (team - len(decision.drones)), 0)
         chosen, now = list(plan.trajectories), self._flight.time
-        opening = Opening(
+        context = AttackContext(
             round=number,
             duration=mission.settings.leg.duration,
             drones=decision.drones,
@@ -89,7 +89,7 @@ class Loop:
             trajectories=plan.trajectories,
             true_problem=partial(true_problem, mission, posed.candidates, chosen, now, budget),
         )
-        outages = list(mission.failure.outages(opening, self._attack_rng))
+        outages = list(mission.failure.outages(context, self._attack_rng))
         for outage in outages:
             if outage.drone not in range(team):
                 raise RunError(f"attack named drone {outage.drone}: choose 0 to {team - 1}.")

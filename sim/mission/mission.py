@@ -12,10 +12,10 @@ from perception.arrays import FloatArray
 from perception.box import Box
 from perception.detector import Detector
 from perception.tracker import Tracker
-from sim.config.settings import Settings, TeamSettings
 from sim.failures.base import Failure
 from sim.mission.problems import RoundObjective
 from sim.mission.sensing import Sensing
+from sim.settings import Settings, TeamSettings
 from sim.vehicles.fleet import Fleet
 from sim.world.targets.motion import TargetMotion, TargetState
 

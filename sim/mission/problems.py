@@ -34,7 +34,7 @@ class Situation:
 
 
 @dataclass(frozen=True)
-class Sightings:
+class Coverage:
     """What each candidate trajectory would see of the forecast."""
 
     forecast: Forecast
@@ -50,15 +50,15 @@ class Sightings:
 class RoundObjective(Protocol):
     """An option of the `objective` group."""
 
-    def build(self, sightings: Sightings) -> Objective:
-        """A monotone submodular function of the rows of `sightings.frames`."""
+    def build(self, coverage: Coverage) -> Objective:
+        """A monotone submodular function of the rows of `coverage.frames`."""
 
 
-class Detections:
+class DetectionObjective:
     """The expected number of targets inside a footprint in at least one frame."""
 
-    def build(self, sightings: Sightings) -> Objective:
-        return sightings.detections
+    def build(self, coverage: Coverage) -> Objective:
+        return coverage.detections
 
 
 @dataclass(frozen=True)
@@ -73,8 +73,8 @@ def pose_round(
 ) -> RoundProblem:
     """Offer each drone its trajectories, and value them on the forecast."""
     candidates = _offer(situation, situation.stations, rng)
-    sightings = _sight(situation, candidates, leg=0)
-    function = objective.build(sightings)
+    coverage = _cover(situation, candidates, leg=0)
+    function = objective.build(coverage)
 
     def horizon(leg_count: int) -> planning.Horizon:
         """Each leg is offered from the end of each leg before, and valued on today's forecast."""
@@ -82,7 +82,7 @@ def pose_round(
         legs = [np.arange(len(candidates.owners))]
         for leg in range(1, leg_count):
             last = _offer(situation, last.ends, rng)
-            functions.append(objective.build(_sight(situation, last, leg)))
+            functions.append(objective.build(_cover(situation, last, leg)))
             legs = [*(before[last.owners] for before in legs), np.arange(len(last.owners))]
         owners = candidates.owners[legs[0]]
         rounds = [
@@ -98,8 +98,8 @@ def pose_round(
         positions=situation.stations,
     )
     problem = posed(function, horizon=horizon)
-    same = function is sightings.detections
-    return RoundProblem(candidates, problem, problem if same else posed(sightings.detections))
+    same = function is coverage.detections
+    return RoundProblem(candidates, problem, problem if same else posed(coverage.detections))
 
 
 def _offer(
@@ -108,10 +108,10 @@ def _offer(
     return situation.moves.offer(starts, (situation.arena.low, situation.arena.high), rng)
 
 
-def _sight(situation: Situation, candidates: planning.Candidates, leg: int) -> Sightings:
+def _cover(situation: Situation, candidates: planning.Candidates, leg: int) -> Coverage:
     """What the candidates would see if flown after `leg` other legs."""
     forecast = situation.forecast(situation.frame_times + leg * situation.duration)
     flown = progress(situation.frame_times / situation.duration)
-    return Sightings(
+    return Coverage(
         forecast, planning.cover_paths(candidates, flown, forecast.paths, situation.footprint)
     )

@@ -9,10 +9,10 @@ from scipy import sparse
 
 import planning
 from perception.gospa import gospa
-from sim.config.settings import Settings
 from sim.mission.decision import Decision
 from sim.mission.quality import DetectionQuality, FlightQuality, match
 from sim.mission.records import FrameRecord, RoundRecord, Shot, Tally
+from sim.settings import Settings
 from sim.world.cameras import Cameras, Scene
 
 

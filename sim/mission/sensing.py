@@ -10,7 +10,7 @@ import numpy as np
 
 from perception.box import Box
 from perception.detector import Detections
-from sim.config.typed import Between
+from sim.typed import Between
 from sim.world.targets.motion import TargetState
 
 

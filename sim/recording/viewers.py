@@ -6,11 +6,11 @@ import importlib.util
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from sim.config.settings import Settings
 from sim.errors import InputError
 from sim.mission.mission import Mission
 from sim.mission.records import Observer
 from sim.recording.window import Window, check_display
+from sim.settings import Settings
 from sim.world.cover import Cover
 from sim.world.ground import Ground
 

@@ -17,10 +17,10 @@ from sim.mission.records import FrameRecord, Observer
 from sim.recording.shapes import on_ground
 from sim.vehicles.fleet import FlightState
 from sim.world import meshes
+from sim.world.backend import BodyPool
 from sim.world.cover import Cover
 from sim.world.ground import Ground
-from sim.world.stage import Stage, drone_colour
-from sim.world.studio import Pool
+from sim.world.renderer import SceneRenderer, drone_colour
 from sim.world.targets.motion import TargetState
 
 _DRONE_SCALE = 7.0  # [life sizes]
@@ -47,38 +47,40 @@ class Window(Observer):
     def __init__(self, mission: Mission, ground: Ground, cover: Cover | None) -> None:
         settings = mission.settings
         self._cover = cover
-        self._stage = Stage(settings.scene, ground, _DRONE_SCALE, gui=True)
-        studio = self._stage.studio
-        pybullet.configureDebugVisualizer(pybullet.COV_ENABLE_GUI, 0, physicsClientId=studio.client)
+        self._renderer = SceneRenderer(settings.scene, ground, _DRONE_SCALE, gui=True)
+        backend = self._renderer.backend
+        pybullet.configureDebugVisualizer(
+            pybullet.COV_ENABLE_GUI, 0, physicsClientId=backend.client
+        )
         reach = 1.4 * mission.arena.x_max + mission.stations[:, 2].max() / 2
-        pybullet.resetDebugVisualizerCamera(reach, -75, -30, (0, 0, 1.5), studio.client)
-        self._stage.lay_ground()
-        self._plain = studio.load_texture(meshes.skin(None))
-        self._footprints = Pool(studio, meshes.frame(settings.camera.footprint))
+        pybullet.resetDebugVisualizerCamera(reach, -75, -30, (0, 0, 1.5), backend.client)
+        self._renderer.lay_ground()
+        self._plain = backend.load_texture(meshes.skin(None))
+        self._footprints = BodyPool(backend, meshes.frame(settings.camera.footprint))
         if cover is not None:
-            self._patches = Pool(studio, meshes.dome(cover.radius, cover.radius / 10))
+            self._patches = BodyPool(backend, meshes.dome(cover.radius, cover.radius / 10))
         self._last: FlightState | None = None
         self._epoch = 0.0  # the wall clock at mission time 0 [s]
 
     def on_start(self, flight: FlightState, targets: TargetState) -> None:
-        self._stage.place_targets(targets, np.arange(len(targets.ids)))
+        self._renderer.place_targets(targets, np.arange(len(targets.ids)))
         self._last, self._epoch = flight, time.monotonic()
 
     def on_frame(self, record: FrameRecord) -> None:
         try:
             self._glide(record)
         except pybullet.error:
-            if pybullet.isConnected(self._stage.studio.client):
+            if pybullet.isConnected(self._renderer.backend.client):
                 raise
             raise KeyboardInterrupt from None  # the user closed the window
 
     def close(self) -> None:
-        self._stage.studio.close()
+        self._renderer.backend.close()
 
     def _glide(self, record: FrameRecord) -> None:
         last, flight, share = self._last or record.flight, record.flight, 0.0
         self._last = flight
-        self._stage.place_targets(record.targets, np.arange(len(record.targets.ids)))
+        self._renderer.place_targets(record.targets, np.arange(len(record.targets.ids)))
         if self._cover is not None:
             centres = self._cover.spheres(flight.time).tolist()
             self._show(self._patches, centres, [(0.7, 0.72, 0.72)] * len(centres))
@@ -90,7 +92,7 @@ class Window(Observer):
                 1.0 if elapsed >= flight.time - last.time else elapsed / (flight.time - last.time)
             )
             positions = last.positions + share * (flight.positions - last.positions)
-            self._stage.place_drones(
+            self._renderer.place_drones(
                 replace(flight, positions=positions), np.arange(len(positions))
             )
             self._show(self._footprints, on_ground(positions[working, :2]).tolist(), colours)
@@ -98,6 +100,6 @@ class Window(Observer):
                 time.sleep(_REFRESH)
 
     def _show(
-        self, pool: Pool, places: list[list[float]], colours: list[tuple[float, ...]]
+        self, pool: BodyPool, places: list[list[float]], colours: list[tuple[float, ...]]
     ) -> None:
         pool.show(places, [(0, 0, 0, 1)] * len(places), [self._plain] * len(places), colours)

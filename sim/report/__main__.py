@@ -13,8 +13,8 @@ from sim.errors import InputError
 from sim.recording.summary import SUMMARY_FILE
 from sim.report.publish import publish
 from sim.report.sweeps import compare_runs
-from sim.study.folder import MANIFEST_FILE, StudyFolder
-from sim.study.results import load_study
+from sim.results.study import load_study
+from sim.results.study_folder import MANIFEST_FILE, StudyFolder
 from sim.tables import printable
 
 

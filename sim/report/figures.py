@@ -15,10 +15,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from sim.report import style
-from sim.report.comparison import Comparison, Panel, Value
 from sim.report.labels import METRICS, metric_label, value_label
 from sim.report.statistics import BySeed, Samples, estimate, paired
 from sim.report.timeline import by_round
+from sim.results.comparison import Comparison, Panel, Value
 from sim.tables import printable
 
 _COLOURS = {  # the same in every report

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from sim.config.compose import CONF_DIR
-from sim.report.comparison import Value
+from sim.results.comparison import Value
 
 METRICS = {  # name: (what it is, unit)
     "tracked": ("Tracked", "targets per round"),

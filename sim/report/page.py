@@ -13,10 +13,10 @@ from urllib.parse import quote
 
 import yaml
 
-from sim.report.comparison import Comparison, Run
 from sim.report.labels import METRICS
 from sim.report.statistics import Estimate, Samples
 from sim.report.tables import statistic, table_groups
+from sim.results.comparison import Comparison, Run
 
 PAGE_START = '<!DOCTYPE html>\n<html lang="en" data-generator="resilient-tracking">'
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

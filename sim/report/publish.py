@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sim.errors import InputError
-from sim.report.comparison import Comparison
 from sim.report.figures import draw
 from sim.report.page import PAGE_START, Picture, render
 from sim.report.style import figure_style
 from sim.report.tables import KEY_COLUMNS, write_results, write_statistics
+from sim.results.comparison import Comparison
 
 _PIXELS_PER_INCH = 105  # at which a figure's text is as large as the page's
 _OUR_STARTS = {

@@ -10,7 +10,7 @@ from statistics import fmean, stdev
 
 from scipy.special import stdtrit
 
-from sim.report.comparison import Observation, Value
+from sim.results.comparison import Observation, Value
 
 CONFIDENCE = 0.95
 BySeed = Mapping[int, float]

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from sim.errors import InputError
-from sim.report.comparison import Comparison, Observation, Panel, Run, Value
 from sim.report.labels import setting_label, value_label
-from sim.report.runs import StoredRun, read_run, video_of
+from sim.results.comparison import Comparison, Observation, Panel, Run, Value
+from sim.results.runs import StoredRun, read_run, video_of
 
 _MAX_PANELS = 12
 

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from sim.report.comparison import Comparison, Panel, Value
 from sim.report.labels import value_label
 from sim.report.statistics import Estimate, Samples, estimate, paired
+from sim.results.comparison import Comparison, Panel, Value
 from sim.tables import spreadsheet_text
 
 KEY_COLUMNS = ("panel", "setting", "value", "planner")

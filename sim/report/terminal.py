@@ -9,10 +9,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sim.report.comparison import Comparison
 from sim.report.labels import metric_label
 from sim.report.statistics import Samples
 from sim.report.tables import statistic, table_groups
+from sim.results.comparison import Comparison
 from sim.tables import printable
 
 

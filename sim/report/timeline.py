@@ -6,7 +6,7 @@ import csv
 from dataclasses import replace
 
 from sim.recording.tables import ROUNDS_FILE
-from sim.report.comparison import Comparison, Observation, Panel
+from sim.results.comparison import Comparison, Observation, Panel
 
 _MAX_PANELS = 4
 _MAX_ROUNDS = 1000  # later rounds are not drawn

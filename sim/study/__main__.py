@@ -17,13 +17,13 @@ from sim.errors import RunError
 from sim.interrupts import Interrupts
 from sim.report.publish import check_replaceable, publish
 from sim.report.terminal import print_comparison
+from sim.results.manifest import Manifest
+from sim.results.study import load_study
+from sim.results.study_folder import StudyFolder
 from sim.study.arguments import Arguments, parse
 from sim.study.design import design, slug
 from sim.study.digests import digest
-from sim.study.folder import StudyFolder
 from sim.study.launch import run_all
-from sim.study.manifest import Manifest
-from sim.study.results import load_study
 from sim.tables import printable
 
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from sim.config.typed import Between, convert
 from sim.errors import InputError
 from sim.report.labels import METRICS
 from sim.study.static import STATIC_METRICS, Region
+from sim.typed import Between, convert
 
 MAX_SEEDS = 10_000
 MAX_PANELS = 24

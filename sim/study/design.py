@@ -12,17 +12,17 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from sim.config.build import build_mission, resolved
 from sim.config.compose import ORIGIN_KEY
 from sim.config.overrides import key_of, merged
-from sim.config.typed import Between, construct, convert
 from sim.errors import InputError
 from sim.recording.summary import package_versions
-from sim.report.comparison import Panel
 from sim.report.labels import setting_label
-from sim.report.runs import NEUTRAL_KEYS
+from sim.results.comparison import Panel
+from sim.results.manifest import Condition, Manifest
+from sim.results.runs import NEUTRAL_KEYS
 from sim.study.definition import Definition, Entrant, PanelDefinition
 from sim.study.digests import digest, source_digests
-from sim.study.manifest import Condition, Manifest
 from sim.study.static import STATIC_KEYS, static_panel
 from sim.study.sweeps import sweep_points
+from sim.typed import Between, construct, convert
 
 log = logging.getLogger(__name__)
 

@@ -14,9 +14,9 @@ from pathlib import Path
 
 from omegaconf import DictConfig, OmegaConf
 
-from sim.report.runs import metrics_of
-from sim.study.folder import Result, StudyFolder
-from sim.study.manifest import Condition, Manifest
+from sim.results.manifest import Condition, Manifest
+from sim.results.runs import metrics_of
+from sim.results.study_folder import Result, StudyFolder
 from sim.study.static import run_trials
 from sim.tables import printable
 

@@ -14,7 +14,7 @@ from joblib import cpu_count
 from omegaconf import DictConfig
 
 from sim.errors import RunError
-from sim.study.folder import Result, StudyFolder
+from sim.results.study_folder import Result, StudyFolder
 from sim.study.job import run_batch
 
 MAX_JOBS = 1000  # the largest array that SLURM takes by default

@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any, Literal
 
 import planning
-from sim.config.settings import check_fits_team
-from sim.config.typed import Between, convert, instantiate, run_check
 from sim.errors import InputError
 from sim.seeds import stream
+from sim.settings import check_fits_team
+from sim.typed import Between, convert, instantiate, run_check
 
 Region = Literal["paper", "authors"]
 STATIC_METRICS = ("covered", "covered_unattacked")

@@ -9,7 +9,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
 from sim.errors import InputError
-from sim.report.comparison import Value
+from sim.results.comparison import Value
 
 MAX_VALUES = 200  # of one sweep
 

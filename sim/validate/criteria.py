@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from sim.config.typed import Between
+from sim.typed import Between
 
 _NonNegative = Annotated[float, Between(0)]
 

@@ -16,11 +16,11 @@ from sim.autopilot.settings import TeamPlan, team_plan
 from sim.config.build import build_mission, resolved
 from sim.config.compose import ORIGIN_KEY, compose, origin_of
 from sim.config.overrides import quoted_value
-from sim.config.typed import convert
 from sim.errors import InputError, RunError
 from sim.launch import run_config
 from sim.mission.records import Observer, PlanRecord
 from sim.recording.summary import SUMMARY_FILE
+from sim.typed import convert
 from sim.validate.criteria import Evidence, Limits, judge
 from sim.validate.report import RESULT_FILE, result_of, save
 from sim.vehicles.mavlink.logbook import LINK_FILE

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from perception.arrays import FloatArray
-from sim.vehicles.fleet import Wind
+from sim.settings import Wind
 
 
 def is_calm(wind: Wind) -> bool:

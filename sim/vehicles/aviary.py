@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Literal
 
 from perception.arrays import FloatArray
 from sim.errors import InputError
+from sim.settings import Wind
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.air import is_calm
 from sim.vehicles.envelope import Envelope
-from sim.vehicles.fleet import Wind
 from sim.vehicles.kinematics import Kinematics
 from sim.vehicles.legs import Setpoints
 from sim.vehicles.simulated import SimulatedFleet

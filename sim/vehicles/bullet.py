@@ -6,12 +6,12 @@ import math
 from typing import Annotated
 
 from perception.arrays import FloatArray
-from sim.config.typed import Between
+from sim.settings import Wind
+from sim.typed import Between
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.bodies import Bodies
 from sim.vehicles.controller import Controller
 from sim.vehicles.envelope import Envelope
-from sim.vehicles.fleet import Wind
 from sim.vehicles.kinematics import Kinematics
 from sim.vehicles.legs import Setpoints
 from sim.vehicles.simulated import SimulatedFleet

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sim.errors import InputError
+from sim.settings import Wind
 from sim.vehicles import crazyflie as cf
-from sim.vehicles.fleet import Wind
 from sim.vehicles.legs import PEAK_SPEED, Legs
 
 _GUST_SIGMAS = 2.0  # gusts count as this many standard deviations of steady wind

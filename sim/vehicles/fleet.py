@@ -10,18 +10,12 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
+from sim.settings import Wind
 from sim.vehicles.legs import Legs
 
 
 @dataclass(frozen=True)
-class Wind:
-    steady: tuple[float, float] = (0.0, 0.0)  # air velocity, world x and y [m/s]
-    gust: float = 0.0  # standard deviation on each horizontal axis [m/s]
-    gust_time: float = 2.0  # correlation time of the gusts [s]
-
-
-@dataclass(frozen=True)
-class Briefing:
+class FleetSetup:
     """What a fleet is told before it flies."""
 
     stations: FloatArray  # (n, 3) where each drone hovers at time 0 [m]
@@ -45,7 +39,7 @@ class FlightState:
 class Fleet(Protocol):
     """A team of quadrotors. Methods raise `RunError` when the flight cannot go on."""
 
-    def start(self, briefing: Briefing) -> FlightState:
+    def start(self, setup: FleetSetup) -> FlightState:
         """Bring every drone to its station; the mission clock starts there, at 0."""
 
     def stations(self) -> FloatArray:

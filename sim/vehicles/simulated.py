@@ -11,7 +11,7 @@ import numpy as np
 from perception.arrays import FloatArray
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.air import Air, is_calm
-from sim.vehicles.fleet import Briefing, FlightState
+from sim.vehicles.fleet import FleetSetup, FlightState
 from sim.vehicles.kinematics import Kinematics
 from sim.vehicles.legs import Legs, Setpoints
 from sim.vehicles.watch import check_clearance, check_control
@@ -28,14 +28,14 @@ class SimulatedFleet(ABC):
     def __init__(self) -> None:
         self._cleanup = ExitStack()
 
-    def start(self, briefing: Briefing) -> FlightState:
+    def start(self, setup: FleetSetup) -> FlightState:
         self.close()
-        stations = np.array(briefing.stations, dtype=float)
-        self._air = Air(briefing.wind, len(stations), 1 / cf.CONTROL_RATE, briefing.rng)
+        stations = np.array(setup.stations, dtype=float)
+        self._air = Air(setup.wind, len(stations), 1 / cf.CONTROL_RATE, setup.rng)
         self._running = np.ones(len(stations), dtype=bool)
         self._legs = Legs(stations, stations, 0.0, 1.0)
         self._time = 0.0
-        self._steps = 0 if is_calm(briefing.wind) else -_SETTLING_STEPS
+        self._steps = 0 if is_calm(setup.wind) else -_SETTLING_STEPS
         self._launch(stations)
         return self.advance(0.0)
 

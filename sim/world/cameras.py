@@ -10,13 +10,13 @@ import numpy as np
 from perception.arrays import BoolArray, FloatArray, Image
 from perception.box import Box
 from perception.camera import LOOKING_DOWN, Camera, Frame
-from sim.config.settings import Settings
 from sim.seeds import stream
+from sim.settings import Settings
 from sim.vehicles.fleet import FlightState
 from sim.world.cover import Cover, hidden_by
 from sim.world.ground import Ground
 from sim.world.meshes import DRONE_RADIUS
-from sim.world.stage import Stage
+from sim.world.renderer import SceneRenderer
 from sim.world.targets.motion import TargetState
 from sim.world.textures import to_image
 
@@ -55,9 +55,9 @@ class Cameras:
         self._brighter, self._darker = (
             to_image(np.rint(sign * camera.noise * draws)) for sign in (1, -1)
         )
-        self._stage = Stage(settings.scene, ground)
+        self._renderer = SceneRenderer(settings.scene, ground)
         if camera.render == "full":
-            self._stage.lay_ground()
+            self._renderer.lay_ground()
 
     def positions(self, flight: FlightState) -> FloatArray:
         """Where every camera truly is, (cameras, 3) [m]."""
@@ -67,12 +67,12 @@ class Cameras:
         camera = self._true_camera(scene.flight, number)
         if self._settings.camera.render == "full":
             others = np.flatnonzero(np.arange(len(scene.flight.positions)) != number)
-            self._stage.place_targets(scene.targets, np.arange(len(scene.targets.ids)))
-            self._stage.place_drones(scene.flight, others)
-            image = self._stage.render(camera)
+            self._renderer.place_targets(scene.targets, np.arange(len(scene.targets.ids)))
+            self._renderer.place_drones(scene.flight, others)
+            image = self._renderer.render(camera)
         else:
             image = self._ground.view(camera)
-            self._stage.draw(image, camera, scene.targets, scene.flight)
+            self._renderer.draw(image, camera, scene.targets, scene.flight)
         if self._cover is not None:
             self._cover.draw(image, camera, scene.flight.time)
         rng, sigma = self._rngs[number], self._settings.gps.sigma
@@ -96,7 +96,7 @@ class Cameras:
         return hidden
 
     def close(self) -> None:
-        self._stage.studio.close()
+        self._renderer.backend.close()
 
     def _true_camera(self, flight: FlightState, number: int) -> Camera:
         settings = self._settings.camera

@@ -8,8 +8,8 @@ import numpy as np
 from perception.arrays import FloatArray, Image
 from perception.box import Box
 from perception.camera import Camera
-from sim.config.settings import Settings
 from sim.seeds import stream
+from sim.settings import Settings
 from sim.world import lookalikes
 from sim.world.textures import ground_from_texel, mottle, to_image, warp
 

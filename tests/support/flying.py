@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 from perception.box import Box
+from sim.settings import Wind
 from sim.vehicles.aviary import AviaryFleet
 from sim.vehicles.bullet import BulletFleet
-from sim.vehicles.fleet import Briefing, Wind
+from sim.vehicles.fleet import FleetSetup
 
 CALM = Wind()
 DIRECTIONS = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]])
@@ -30,11 +31,11 @@ def stack(count, step=0.75):
 
 @contextmanager
 def flying(fleet, stations, wind=CALM, seed=0):
-    briefing = Briefing(
+    setup = FleetSetup(
         np.array(stations, dtype=float), Box.square(10), wind, np.random.default_rng(seed), Path()
     )
     with closing(fleet):
-        fleet.start(briefing)
+        fleet.start(setup)
         yield fleet
 
 

@@ -8,7 +8,8 @@ from pymavlink.dialects.v20 import ardupilotmega as mav
 from perception.box import Box
 from sim.autopilot.settings import TeamPlan
 from sim.autopilot.team import Team
-from sim.vehicles.fleet import Briefing, Wind
+from sim.settings import Wind
+from sim.vehicles.fleet import FleetSetup
 from sim.vehicles.mavlink.endpoints import Endpoint
 from sim.vehicles.mavlink.fleet import MavlinkFleet
 from sim.vehicles.mavlink.settings import LinkSettings, StationSettings, origins_of
@@ -103,7 +104,7 @@ class Rig:
 
     def start(self):
         rng = np.random.default_rng(self._seed)
-        return self.fleet.start(Briefing(self.stations, Box.square(10), Wind(), rng, self.folder))
+        return self.fleet.start(FleetSetup(self.stations, Box.square(10), Wind(), rng, self.folder))
 
     def fly(self, step):
         """One round as the mission flies it: the legs, and the state at each of 15 frames."""
@@ -164,11 +165,11 @@ class RiggedFleet(MavlinkFleet):
 
     _station = None
 
-    def start(self, briefing):
-        kinds = tuple(KINDS[drone % 2] for drone in range(len(briefing.stations)))
-        self._sky = Sky(kinds, origins_of(self.settings.origins, briefing.stations))
+    def start(self, setup):
+        kinds = tuple(KINDS[drone % 2] for drone in range(len(setup.stations)))
+        self._sky = Sky(kinds, origins_of(self.settings.origins, setup.stations))
         self._station = self._sky.station(self.settings)
-        return self._station.start(briefing)
+        return self._station.start(setup)
 
     def _call(self, method, *arguments):
         return getattr(self._station, method)(*arguments)

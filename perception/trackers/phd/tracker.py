@@ -13,9 +13,9 @@ from perception.ranges import require_between, require_positive
 from perception.tracker import Estimates, Forecast, Prior
 from perception.trackers.fusion import require_finite
 from perception.trackers.motion import LONGEST_STEP, Motion, elapsed, roll_out
-from perception.trackers.phd.census import Census
 from perception.trackers.phd.mixture import UNSEEN, Mixture, join, kernels, merged
 from perception.trackers.phd.motion_map import MotionMap
+from perception.trackers.phd.unseen import UnseenDensity
 from perception.trackers.phd.update import Sensor, correct
 from perception.trackers.sampling import VARIANCE_FLOOR, anywhere, entering
 from perception.trackers.walls import Walls
@@ -70,7 +70,9 @@ class PhdTracker:
         self._walls = Walls(prior, self._margin)
         self._map = MotionMap(prior.arena, self._map_cell, self._motion.velocity_sigma)
         self._detections = 0  # so far; numbers the origins
-        self._census = Census() if prior.closed and not len(prior.positions) else None
+        self._unseen_density = (
+            UnseenDensity() if prior.closed and not len(prior.positions) else None
+        )
         if len(prior.positions):
             positions, variance = prior.positions.T, prior.sigma**2 + VARIANCE_FLOOR
             self._mixture = self._numbered(
@@ -96,10 +98,10 @@ class PhdTracker:
                 self._mixture = join(self._mixture, self._numbered(found))
                 if self._learn_motion:
                     self._map.learn(found, dt)
-        if self._census is not None:
+        if self._unseen_density is not None:
             discovered, unseen_change = self._seen_and_unseen() - before
             unseen = self._mixture.origins == UNSEEN
-            self._mixture.weights[unseen] *= self._census.revise(-unseen_change, discovered)
+            self._mixture.weights[unseen] *= self._unseen_density.revise(-unseen_change, discovered)
 
     def estimates(self) -> Estimates:
         seen = self._mixture.take(self._mixture.origins != UNSEEN)

@@ -5,38 +5,42 @@ from __future__ import annotations
 import numpy as np
 
 from planning.arrays import BoolArray, FloatArray
-from planning.attackers.exact.stakes import Stakes, Verdict
+from planning.attackers.exact.removal import RemovalProblem, Verdict
 from planning.deadline import Deadline
 from planning.tolerance import margin
 
 _CELLS_AT_ONCE = 1 << 16
 
 
-def branch(stakes: Stakes, start: BoolArray, max_cells: int, deadline: Deadline) -> Verdict:
+def branch(
+    removal: RemovalProblem, start: BoolArray, max_cells: int, deadline: Deadline
+) -> Verdict:
     """Improve on the attack that leaves `start` alive. A node costs one cell for each slot.
 
     Victims are picked in one fixed order. A slot's loss is convex in the exposure taken from it,
     so it lies under the chord up to the most that the remaining picks can take. That bounds what
     each robot can add to the loss.
     """
-    count, worth, columns = stakes.robot_count, stakes.objective.worth, stakes.columns
-    alone = stakes.objective.rise(stakes.base[stakes.slots], stakes.exposure, columns[stakes.slots])
-    order = np.lexsort((-np.bincount(stakes.robots, alone, count), start))
+    count, worth, columns = removal.robot_count, removal.objective.worth, removal.columns
+    alone = removal.objective.rise(
+        removal.base[removal.slots], removal.exposure, columns[removal.slots]
+    )
+    order = np.lexsort((-np.bincount(removal.robots, alone, count), start))
     exposure = np.zeros((count, len(columns)))
-    exposure[np.argsort(order)[stakes.robots], stakes.slots] = stakes.exposure
-    takeable = [tops.T.copy() for tops in _suffix_tops(exposure.T, stakes.budget, 0.0)]
-    best, best_value = start[order], stakes.value(start)
+    exposure[np.argsort(order)[removal.robots], removal.slots] = removal.exposure
+    takeable = [tops.T.copy() for tops in _suffix_tops(exposure.T, removal.budget, 0.0)]
+    best, best_value = start[order], removal.value(start)
     batch = max(1, _CELLS_AT_ONCE // max(len(columns), count))
     # (picks left, survivors, the first robot that may still be picked, floors)
-    stack = [(stakes.budget, np.ones((1, count), bool), np.zeros(1, np.intp), np.zeros(1))]
+    stack = [(removal.budget, np.ones((1, count), bool), np.zeros(1, np.intp), np.zeros(1))]
     while stack and max_cells > 0 and not deadline.passed:
         picks, alive, firsts, floors = stack.pop()
         promising = floors < best_value - margin(best_value)
         alive, firsts = alive[promising], firsts[promising]
         max_cells -= len(alive) * max(len(columns), count)
-        totals = stakes.base + alive @ exposure
+        totals = removal.base + alive @ exposure
         worths = worth(totals, columns)
-        values = stakes.settled + worths.sum(axis=1)
+        values = removal.settled + worths.sum(axis=1)
         if not picks:
             if values.min(initial=np.inf) < best_value:
                 best, best_value = alive[values.argmin()], float(values.min())

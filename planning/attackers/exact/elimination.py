@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planning.arrays import BoolArray, FloatArray, IntArray
-from planning.attackers.exact.stakes import Stakes, Verdict
+from planning.attackers.exact.removal import RemovalProblem, Verdict
 from planning.deadline import Deadline
 
 _MAX_AXES = 20
@@ -34,53 +34,55 @@ class _Bucket:
     spared: BoolArray = field(init=False)
 
 
-def eliminate(stakes: Stakes, max_cells: int, deadline: Deadline) -> Verdict | None:
+def eliminate(removal: RemovalProblem, max_cells: int, deadline: Deadline) -> Verdict | None:
     """The worst attack, or None if it takes more table cells or more time than allowed."""
-    if stakes.robot_count > _MAX_ROBOTS or np.exp2(stakes.degrees.clip(max=60)).sum() > max_cells:
+    if removal.robot_count > _MAX_ROBOTS or np.exp2(removal.degrees.clip(max=60)).sum() > max_cells:
         return None
-    scopes = _scopes(stakes)
-    buckets = _buckets(stakes, scopes, max_cells)
+    scopes = _scopes(removal)
+    buckets = _buckets(removal, scopes, max_cells)
     if buckets is None:
         return None
     turn = {bucket.scope[0]: place for place, bucket in enumerate(buckets)}
     factors: list[list[tuple[list[int], FloatArray]]] = [[] for _ in buckets]
-    for scope, table in zip(scopes, _tables(stakes), strict=True):
+    for scope, table in zip(scopes, _tables(removal), strict=True):
         axes = sorted(range(len(scope)), key=lambda axis: turn[scope[axis]])
         factors[turn[scope[axes[0]]]].append((scope, table.transpose(axes)))
     for bucket, own in zip(buckets, factors, strict=True):
         if deadline.passed:
             return None
-        _fill(bucket, own, stakes.budget)
-    alive = _trace(buckets[-1], stakes)
-    return Verdict(alive, stakes.value(alive), True)
+        _fill(bucket, own, removal.budget)
+    alive = _trace(buckets[-1], removal)
+    return Verdict(alive, removal.value(alive), True)
 
 
-def _scopes(stakes: Stakes) -> list[list[int]]:
-    robots, firsts = stakes.robots.tolist(), stakes.groups[0]
-    spans = zip(stakes.starts[firsts].tolist(), stakes.degrees[firsts].tolist(), strict=True)
+def _scopes(removal: RemovalProblem) -> list[list[int]]:
+    robots, firsts = removal.robots.tolist(), removal.groups[0]
+    spans = zip(removal.starts[firsts].tolist(), removal.degrees[firsts].tolist(), strict=True)
     return [robots[start : start + degree] for start, degree in spans]
 
 
-def _tables(stakes: Stakes) -> list[FloatArray]:
+def _tables(removal: RemovalProblem) -> list[FloatArray]:
     """Each group's value for every fate of its watchers, with one axis for each."""
     tables: dict[int, FloatArray] = {}
-    group_of = stakes.groups[1]
+    group_of = removal.groups[1]
     by_group = np.argsort(group_of, kind="stable")
-    for degree in np.unique(stakes.degrees).tolist():
-        slots = by_group[stakes.degrees[by_group] == degree]
+    for degree in np.unique(removal.degrees).tolist():
+        slots = by_group[removal.degrees[by_group] == degree]
         fates = np.arange(2**degree) >> np.arange(degree)[::-1, None] & 1
-        exposure = stakes.exposure[stakes.starts[slots, None] + np.arange(degree)]
-        totals = stakes.base[slots, None] + exposure @ fates
-        worths = stakes.objective.worth(totals, stakes.columns[slots, None])
+        exposure = removal.exposure[removal.starts[slots, None] + np.arange(degree)]
+        totals = removal.base[slots, None] + exposure @ fates
+        worths = removal.objective.worth(totals, removal.columns[slots, None])
         groups, firsts = np.unique(group_of[slots], return_index=True)
         summed = np.add.reduceat(worths, firsts).reshape(-1, *[2] * degree)
         tables.update(zip(groups.tolist(), summed, strict=True))
     return [tables[group] for group in range(len(tables))]
 
 
-def _buckets(stakes: Stakes, scopes: list[list[int]], max_cells: int) -> list[_Bucket] | None:
+def _buckets(
+    removal: RemovalProblem, scopes: list[list[int]], max_cells: int
+) -> list[_Bucket] | None:
     """Children first, by fewest links added. The last joins the connected components."""
-    root = stakes.robot_count  # a robot that watches nothing, and is never a victim
+    root = removal.robot_count  # a robot that watches nothing, and is never a victim
     neighbours: list[set[int]] = [{robot} for robot in range(root)]
     for scope in scopes:
         for robot in scope:
@@ -116,10 +118,10 @@ def _buckets(stakes: Stakes, scopes: list[list[int]], max_cells: int) -> list[_B
     for place, bucket in enumerate(buckets[:-1]):
         parent = turn[bucket.scope[1]] if len(bucket.scope) > 1 else root
         buckets[parent].children.append(bucket)
-        length = min(lengths[place], stakes.budget) + 1
+        length = min(lengths[place], removal.budget) + 1
         cells += (lengths[parent] + 2) * length << len(buckets[parent].scope)
         cells += 4 * length << len(bucket.scope)
-        lengths[parent] = min(lengths[parent] + length - 1, stakes.budget + 1)
+        lengths[parent] = min(lengths[parent] + length - 1, removal.budget + 1)
     return buckets if cells <= max_cells else None
 
 
@@ -155,10 +157,10 @@ def _convolve(first: FloatArray, second: FloatArray, budget: int) -> FloatArray:
     return result
 
 
-def _trace(root: _Bucket, stakes: Stakes) -> BoolArray:
+def _trace(root: _Bucket, removal: RemovalProblem) -> BoolArray:
     """Follow the best splits back from the last bucket."""
-    alive = [1] * (stakes.robot_count + 1)
-    waiting = [(root, stakes.budget)]
+    alive = [1] * (removal.robot_count + 1)
+    waiting = [(root, removal.budget)]
     while waiting:
         bucket, victims = waiting.pop()
         robot, *neighbours = bucket.scope

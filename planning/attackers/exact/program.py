@@ -9,7 +9,7 @@ from scipy import sparse
 
 from planning import highs
 from planning.arrays import BoolArray, FloatArray, IntArray, SparseArray, sums_by
-from planning.attackers.exact.stakes import Stakes, Verdict
+from planning.attackers.exact.removal import RemovalProblem, Verdict
 from planning.deadline import Deadline
 
 # What a solve costs before it branches, counted in nodes: a fixed part, and one that grows.
@@ -17,15 +17,17 @@ _ROOT_NODES = 100
 _ROOT_NODES_PER_ENTRY = 0.002
 
 
-def program(stakes: Stakes, start: BoolArray, max_entries: int, deadline: Deadline) -> Verdict:
+def program(
+    removal: RemovalProblem, start: BoolArray, max_entries: int, deadline: Deadline
+) -> Verdict:
     """Improve on the attack that leaves `start` alive. A node costs the matrix's entries.
 
     One binary for each robot says that it survives. One variable for each group is the share of
     its value that is left, held up by linear floors. The first floors are exact for coverage. For
     other objectives, those that a solution shows to be missing are added and it is solved again.
     """
-    model = _Model(stakes)
-    best, best_value, floor = start, stakes.value(start), -math.inf
+    model = _Model(removal)
+    best, best_value, floor = start, removal.value(start), -math.inf
     model.tighten(start, np.zeros(len(model.ranges)))
     while (nodes := max_entries // model.entries - model.root_nodes) > 0:
         solution = model.solve(nodes, deadline)
@@ -33,32 +35,32 @@ def program(stakes: Stakes, start: BoolArray, max_entries: int, deadline: Deadli
         floor = max(floor, model.least + solution.bound / model.scale)
         if solution.x is None:
             break
-        alive = solution.x[: stakes.robot_count] > 0.5
-        if (value := stakes.value(alive)) < best_value:
+        alive = solution.x[: removal.robot_count] > 0.5
+        if (value := removal.value(alive)) < best_value:
             best, best_value = alive, value
         if not solution.finished:
             break
-        shares = solution.x[stakes.robot_count :]
+        shares = solution.x[removal.robot_count :]
         if best_value <= floor + highs.TOLERANCE / model.scale or not model.tighten(alive, shares):
             return Verdict(best, best_value, True)
     return Verdict(best, min(floor, best_value), False)
 
 
 class _Model:
-    def __init__(self, stakes: Stakes) -> None:
-        self._stakes = stakes
-        firsts, self._group_of = stakes.groups
-        nobody = np.zeros(stakes.robot_count, dtype=bool)
-        self.least = stakes.value(nobody)
-        self._bare = stakes.worths(nobody)
+    def __init__(self, removal: RemovalProblem) -> None:
+        self._removal = removal
+        firsts, self._group_of = removal.groups
+        nobody = np.zeros(removal.robot_count, dtype=bool)
+        self.least = removal.value(nobody)
+        self._bare = removal.worths(nobody)
         self.ranges = self._gained(~nobody)  # (groups,) from no survivor to all
         self.scale = highs.scale_for(float(self.ranges.sum()))
-        self._ranks = np.argsort(np.argsort(-stakes.exposure, kind="stable"))
+        self._ranks = np.argsort(np.argsort(-removal.exposure, kind="stable"))
         self._floors: list[SparseArray] = []
         self._tightened: set[tuple[int, bytes]] = set()
-        places = np.arange(len(stakes.slots)) - stakes.starts[stakes.slots]
-        for place in range(stakes.degrees.max()):
-            self._add(places == place, np.flatnonzero(stakes.degrees[firsts] > place))
+        places = np.arange(len(removal.slots)) - removal.starts[removal.slots]
+        for place in range(removal.degrees.max()):
+            self._add(places == place, np.flatnonzero(removal.degrees[firsts] > place))
 
     @property
     def entries(self) -> int:
@@ -70,35 +72,35 @@ class _Model:
 
     def tighten(self, alive: BoolArray, shares: FloatArray) -> bool:
         """Add floors that are exact for these survivors where `shares` are too low, if anywhere."""
-        stakes = self._stakes
-        if stakes.objective.is_coverage:
+        removal = self._removal
+        if removal.objective.is_coverage:
             return False
         short = self._gained(alive) / self.ranges > shares + highs.TOLERANCE
         fresh = {(group, alive.tobytes()) for group in np.flatnonzero(short).tolist()}
         fresh -= self._tightened
         self._tightened |= fresh
-        self._add(alive[stakes.robots], np.array(sorted(group for group, _ in fresh), np.intp))
+        self._add(alive[removal.robots], np.array(sorted(group for group, _ in fresh), np.intp))
         return bool(fresh)
 
     def solve(self, nodes: int, deadline: Deadline) -> highs.Solution:
-        count = self._stakes.robot_count
+        count = self._removal.robot_count
         cost = np.concatenate([np.zeros(count), self.scale * self.ranges])
         team = sparse.csr_array((np.arange(len(cost)) < count)[None], dtype=float)
         rows = sparse.vstack([team, *self._floors], format="csr")
         low, high = np.full(rows.shape[0], -np.inf), np.zeros(rows.shape[0])
-        low[0] = high[0] = count - self._stakes.budget
+        low[0] = high[0] = count - self._removal.budget
         return highs.minimise(cost, rows, (low, high), (0, 1), count, deadline, nodes)
 
     def _gained(self, alive: BoolArray) -> FloatArray:
-        return sums_by(self._group_of, self._stakes.worths(alive) - self._bare, 0)
+        return sums_by(self._group_of, self._removal.worths(alive) - self._bare, 0)
 
     def _add(self, first: BoolArray, groups: IntArray) -> None:
         """One floor for each of the groups, from the chain in which these entries join first."""
-        stakes = self._stakes
-        owners = self._group_of[stakes.slots]
-        gains = stakes.chain(self._ranks + len(first) * ~first) / self.ranges[owners]
-        shape = len(self.ranges), stakes.robot_count
-        shares = sparse.csr_array((gains, (owners, stakes.robots)), shape)
+        removal = self._removal
+        owners = self._group_of[removal.slots]
+        gains = removal.chain(self._ranks + len(first) * ~first) / self.ranges[owners]
+        shape = len(self.ranges), removal.robot_count
+        shares = sparse.csr_array((gains, (owners, removal.robots)), shape)
         rows = sparse.hstack([shares, -sparse.eye_array(shape[0])], format="csr")[groups]
         rows.eliminate_zeros()
         self._floors.append(rows)

@@ -8,7 +8,7 @@ import numpy as np
 
 from perception.arrays import Image
 from sim.mission.records import RoundRecord
-from sim.recording.video import ink
+from sim.recording.video import drawing
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 50, 10, 28, 36  # margins [px]
 _BAR = (228, 190, 30)
@@ -50,17 +50,19 @@ class Chart:
 
     def _draw_finished(self) -> Image:
         width, height = self._size
-        image = ink.blank(width, height)
+        image = drawing.blank(width, height)
         step = _step(self._ceiling, 4)
         for count in range(0, math.ceil(self._ceiling / step) * step + 1, step):
-            image[round(self._y(count)), _LEFT:-_RIGHT] = ink.FAINT if count else ink.GREY
-            ink.text(image, str(count), (_LEFT - 6, self._y(count)), 12, ink.GREY, align=1)
+            image[round(self._y(count)), _LEFT:-_RIGHT] = drawing.FAINT if count else drawing.GREY
+            drawing.text(image, str(count), (_LEFT - 6, self._y(count)), 12, drawing.GREY, align=1)
         step = _step(self._rounds, 10)
         for number in range(step, self._rounds + 1, step):
-            ink.text(image, str(number), (self._x(number), self._y(0) + 11), 12, ink.GREY, 0.5)
-        ink.text(image, "Round", ((_LEFT + width) / 2, height - 9), 12, ink.GREY, 0.5)
-        label = ink.blank(height - _TOP - _BOTTOM, 16)
-        ink.text(label, "Targets", (label.shape[1] / 2, 8), 12, ink.GREY, 0.5)
+            drawing.text(
+                image, str(number), (self._x(number), self._y(0) + 11), 12, drawing.GREY, 0.5
+            )
+        drawing.text(image, "Round", ((_LEFT + width) / 2, height - 9), 12, drawing.GREY, 0.5)
+        label = drawing.blank(height - _TOP - _BOTTOM, 16)
+        drawing.text(label, "Targets", (label.shape[1] / 2, 8), 12, drawing.GREY, 0.5)
         image[_TOP:-_BOTTOM, :16] = np.rot90(label)
 
         for number, (tracked, _, _) in enumerate(self._history, 1):
@@ -68,18 +70,18 @@ class Chart:
         image[4:16, _LEFT : _LEFT + 10] = _BAR
         mean = np.mean([row[0] for row in self._history]) if self._history else None
         words = "Tracked" if mean is None else f"Tracked (mean {mean:.1f})"
-        ink.text(image, words, (_LEFT + 15, 10), 12)
+        drawing.text(image, words, (_LEFT + 15, 10), 12)
         series = (
-            (1, "Expected", ink.DARK, 180),
+            (1, "Expected", drawing.DARK, 180),
             (2, "Expected with no failure", (165, 170, 178), 290),
         )
         for column, words, colour, left in series:
             points = [(self._x(n), self._y(row[column])) for n, row in enumerate(self._history, 1)]
             if points:
-                ink.lines(image, [points], colour)
-                ink.discs(image, points[-1], 2, colour)
-            ink.lines(image, [[(_LEFT + left, 10), (_LEFT + left + 16, 10)]], colour, 2)
-            ink.text(image, words, (_LEFT + left + 22, 10), 12)
+                drawing.lines(image, [points], colour)
+                drawing.discs(image, points[-1], 2, colour)
+            drawing.lines(image, [[(_LEFT + left, 10), (_LEFT + left + 16, 10)]], colour, 2)
+            drawing.text(image, words, (_LEFT + left + 22, 10), 12)
         return image
 
 

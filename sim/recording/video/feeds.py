@@ -7,11 +7,11 @@ import math
 import cv2
 
 from perception.arrays import FloatArray, Image
-from sim.config.settings import Settings
 from sim.mission.records import FrameRecord, Shot
 from sim.recording import shapes
-from sim.recording.video import ink
-from sim.world.stage import drone_colour
+from sim.recording.video import drawing
+from sim.settings import Settings
+from sim.world.renderer import drone_colour
 
 _LARGE = 70  # a tile from which words can be read [px]
 
@@ -32,7 +32,7 @@ class Feeds:
     def draw(self, image: Image, record: FrameRecord) -> None:
         side, border, team = self._side, self._border, self._settings.team.size
         for number, (left, top) in enumerate(self._corners):
-            colour = drone_colour(number) if number < team else ink.DARK
+            colour = drone_colour(number) if number < team else drawing.DARK
             framed = image[top : top + side + 2 * border, left : left + side + 2 * border]
             cv2.rectangle(framed, (0, 0), framed.shape[:2], colour, cv2.FILLED)
             tile = framed[border:-border, border:-border]
@@ -43,7 +43,7 @@ class Feeds:
             if side >= _LARGE:
                 name = f"Drone {number}" if number < team else "Fixed"
                 cv2.rectangle(tile, (0, 0), (8 * len(name) + 4, 16), colour, cv2.FILLED)
-                ink.text(tile, name, (2, 7), 12, ink.WHITE, bold=True)
+                drawing.text(tile, name, (2, 7), 12, drawing.WHITE, bold=True)
 
     def _draw_shot(self, tile: Image, shot: Shot) -> None:
         camera, scene = shot.frame.camera, self._settings.scene
@@ -57,16 +57,18 @@ class Feeds:
 
         large = self._side >= _LARGE
         if large:
-            ink.dashed(tile, pixels(shapes.fence(shot.frame.footprint)), ink.WHITE)
+            drawing.dashed(tile, pixels(shapes.fence(shot.frame.footprint)), drawing.WHITE)
         rings = shot.detections.positions[:, None] + 1.2 * scene.target_radius * shapes.CIRCLE
-        ink.lines(tile, pixels(rings), ink.TRACKED, 1 + large, closed=True)
+        drawing.lines(tile, pixels(rings), drawing.TRACKED, 1 + large, closed=True)
 
     def _blackout(self, words: str) -> Image:
         side = self._side
-        tile = ink.blank(side, side, (12, 12, 14))
+        tile = drawing.blank(side, side, (12, 12, 14))
         if side >= _LARGE:
-            ink.cross(tile, (side / 2, 0.45 * side), side / 8, side // 30)
-            ink.text(tile, words, (side / 2, 0.75 * side), side // 10, ink.WHITE, 0.5, bold=True)
+            drawing.cross(tile, (side / 2, 0.45 * side), side / 8, side // 30)
+            drawing.text(
+                tile, words, (side / 2, 0.75 * side), side // 10, drawing.WHITE, 0.5, bold=True
+            )
         else:
-            ink.cross(tile, (side / 2, side / 2), side / 5, 2)
+            drawing.cross(tile, (side / 2, side / 2), side / 5, 2)
         return tile

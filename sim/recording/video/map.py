@@ -10,9 +10,9 @@ from sim.mission.decision import LOST
 from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord, PlanRecord
 from sim.recording import shapes
-from sim.recording.video import ink
+from sim.recording.video import drawing
 from sim.world.cover import Cover
-from sim.world.stage import drone_colour
+from sim.world.renderer import drone_colour
 
 _MARGIN = 0.045  # around the arena [arena sides]
 _HEAT_CELLS = 96  # on a side
@@ -30,7 +30,7 @@ class Map:
         self._footprint = mission.settings.camera.footprint
         self._scale = size / (2 * mission.arena.x_max * (1 + 2 * _MARGIN))  # [px/m]
         self._dot = min(max(0.48 * mission.settings.scene.target_radius * self._scale, 2), 5)
-        self._few = mission.settings.team.size <= ink.MAX_NUMBERED
+        self._few = mission.settings.team.size <= drawing.MAX_NUMBERED
         edge = round(size * _MARGIN / (1 + 2 * _MARGIN))
         self._inside = np.s_[edge:-edge, edge:-edge]  # the arena's pixels
         self._empty = self._draw_empty()
@@ -49,11 +49,13 @@ class Map:
         self._draw_belief(image, record)
         if self._cover is not None:
             centres = self._pixels(self._cover.centres(record.flight.time))
-            ink.discs(image, centres, self._cover.radius * self._scale, ink.GREY, 1)
+            drawing.discs(image, centres, self._cover.radius * self._scale, drawing.GREY, 1)
         positions = record.flight.positions
         footprints = self._pixels(shapes.squares(positions, self._footprint))
         for drone in working.intersection(range(len(positions))):
-            ink.lines(image, [footprints[drone]], drone_colour(drone), 1 + self._few, closed=True)
+            drawing.lines(
+                image, [footprints[drone]], drone_colour(drone), 1 + self._few, closed=True
+            )
         dots = self._pixels(record.targets.positions)
         _targets(image, dots[~record.tally.marks], self._dot, tracked=False)
         _targets(image, dots[record.tally.marks], self._dot, tracked=True)
@@ -65,16 +67,16 @@ class Map:
         return (self._size - 1) / 2 - self._scale * points[..., ::-1]
 
     def _draw_empty(self) -> Image:
-        image, half = ink.blank(self._size, self._size), self._mission.arena.x_max
+        image, half = drawing.blank(self._size, self._size), self._mission.arena.x_max
         fence = self._pixels(shapes.fence(self._mission.arena))
-        ink.tint(image, fence, ink.WHITE, 1.0)
+        drawing.tint(image, fence, drawing.WHITE, 1.0)
         for centre in self._mission.settings.camera.fixed:
             corners = self._pixels(shapes.squares(np.array(centre), self._footprint))
-            ink.tint(image, corners, ink.DARK, 0.08)
-            ink.lines(image, [corners], ink.DARK, 1, closed=True)
-        ink.lines(image, [fence], ink.GREY, closed=True)
+            drawing.tint(image, corners, drawing.DARK, 0.08)
+            drawing.lines(image, [corners], drawing.DARK, 1, closed=True)
+        drawing.lines(image, [fence], drawing.GREY, closed=True)
         words = f"{2 * half:g} m square; x up, y left"
-        ink.text(image, words, (fence[:, 0].max(), self._size - 8), 11, ink.GREY, align=1)
+        drawing.text(image, words, (fence[:, 0].max(), self._size - 8), 11, drawing.GREY, align=1)
         return image
 
     def _draw_plan(self, working: frozenset[int]) -> Image:
@@ -97,11 +99,11 @@ class Map:
         outlines = self._pixels(shapes.ellipses(estimates.positions, estimates.covariances))
         spreads = np.sqrt(estimates.covariances.trace(axis1=1, axis2=2)) / self._footprint
         layer = np.full_like(image, 255)
-        strongest = ink.mix(ink.BELIEF, ink.WHITE, 0.0 if self._few else 0.65)
+        strongest = drawing.mix(drawing.BELIEF, drawing.WHITE, 0.0 if self._few else 0.65)
         # Vague beliefs fade, or their outlines would bury the map.
         for low, high, fade in ((0.4, np.inf, 0.88), (0.15, 0.4, 0.6), (0.0, 0.15, 0.1)):
             chosen = outlines[(spreads >= low) & (spreads < high)]
-            ink.lines(layer, chosen, ink.mix(strongest, ink.WHITE, fade), closed=True)
+            drawing.lines(layer, chosen, drawing.mix(strongest, drawing.WHITE, fade), closed=True)
         cv2.min(image[self._inside], layer[self._inside], dst=image[self._inside])
 
     def _draw_heat(self, image: Image) -> None:
@@ -114,7 +116,7 @@ class Map:
         under = image[self._inside]
         opacity = cv2.resize(0.85 * per_footprint / (per_footprint + 10), under.shape[:2])
         under[:] = cv2.blendLinear(
-            ink.blank(len(under), len(under), ink.BELIEF), under, opacity, 1 - opacity
+            drawing.blank(len(under), len(under), drawing.BELIEF), under, opacity, 1 - opacity
         )
 
 
@@ -135,20 +137,22 @@ def draw_legend(image: Image, heat: bool, covered: bool) -> None:
     for (_, y), words in zip(icons, rows, strict=True):
         parts = words.split("\n")
         for place, part in enumerate(parts):
-            ink.text(image, part, (32, y + 15 * place - 7.5 * (len(parts) - 1)), 13)
+            drawing.text(image, part, (32, y + 15 * place - 7.5 * (len(parts) - 1)), 13)
     _drone(image, icons[0], 0, on=True, numbered=True)
     _drone(image, icons[1], 0, on=False, numbered=True)
-    ink.lines(image, [icons[2] + square], drone_colour(0), 2, closed=True)
+    drawing.lines(image, [icons[2] + square], drone_colour(0), 2, closed=True)
     _region(image, icons[3] + square, 0, on=True)
     _region(image, icons[4] + square, 0, on=False)
     _targets(image, icons[5], 5, tracked=True)
     _targets(image, icons[6], 5, tracked=False)
     if heat:
         for radius in range(10, 0, -1):
-            ink.discs(image, icons[7], radius, ink.mix(ink.BELIEF, ink.PAPER, radius / 11))
+            drawing.discs(
+                image, icons[7], radius, drawing.mix(drawing.BELIEF, drawing.PAPER, radius / 11)
+            )
     else:
-        ink.lines(image, [icons[7] + shapes.CIRCLE * (11, 7)], ink.BELIEF, closed=True)
-    ink.discs(image, icons[8:], 10, ink.GREY, 1)
+        drawing.lines(image, [icons[7] + shapes.CIRCLE * (11, 7)], drawing.BELIEF, closed=True)
+    drawing.discs(image, icons[8:], 10, drawing.GREY, 1)
 
 
 def _side_by_side(centres: FloatArray) -> FloatArray:
@@ -163,12 +167,12 @@ def _side_by_side(centres: FloatArray) -> FloatArray:
 
 def _region(image: Image, corners: FloatArray, drone: int, on: bool) -> None:
     if on:
-        ink.tint(image, corners, drone_colour(drone), 0.2)
+        drawing.tint(image, corners, drone_colour(drone), 0.2)
     else:
-        ink.dashed(image, corners, drone_colour(drone))
+        drawing.dashed(image, corners, drone_colour(drone))
 
 
-def _arrow(image: Image, start: FloatArray, end: FloatArray, colour: ink.Colour) -> None:
+def _arrow(image: Image, start: FloatArray, end: FloatArray, colour: drawing.Colour) -> None:
     length = np.hypot(*(end - start))
     if length > 12:
         x, y = 7 * (start - end) / length
@@ -177,22 +181,22 @@ def _arrow(image: Image, start: FloatArray, end: FloatArray, colour: ink.Colour)
             end,
             end + np.array([x + y / 2, y - x / 2]),
         ]
-        ink.lines(image, [[start, end]], colour)
-        ink.lines(image, [barbs], colour)
+        drawing.lines(image, [[start, end]], colour)
+        drawing.lines(image, [barbs], colour)
 
 
 def _targets(image: Image, centres: FloatArray, radius: float, tracked: bool) -> None:
     if tracked:
-        ink.discs(image, centres, 1.2 * radius, ink.DARK)
-    ink.discs(image, centres, 0.8 * radius, ink.TRACKED if tracked else _UNSEEN)
+        drawing.discs(image, centres, 1.2 * radius, drawing.DARK)
+    drawing.discs(image, centres, 0.8 * radius, drawing.TRACKED if tracked else _UNSEEN)
 
 
 def _drone(image: Image, centre: FloatArray, drone: int, on: bool, numbered: bool) -> None:
     radius = 9 if numbered else 3
     if not on:
-        ink.cross(image, centre, radius + 1.5, 2 + numbered)
+        drawing.cross(image, centre, radius + 1.5, 2 + numbered)
     if on or numbered:
-        ink.discs(image, centre, radius - (not on), drone_colour(drone))
+        drawing.discs(image, centre, radius - (not on), drone_colour(drone))
     if numbered:
         at = (centre[0] + 1, centre[1])
-        ink.text(image, str(drone), at, 12, ink.WHITE, align=0.5, bold=True)
+        drawing.text(image, str(drone), at, 12, drawing.WHITE, align=0.5, bold=True)

@@ -12,11 +12,11 @@ from perception.camera import Camera
 from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord
 from sim.recording import shapes
-from sim.recording.video import ink
+from sim.recording.video import drawing
 from sim.world.cover import Cover
 from sim.world.ground import Ground
 from sim.world.meshes import DRONE_RADIUS
-from sim.world.stage import Stage, drone_colour
+from sim.world.renderer import SceneRenderer, drone_colour
 from sim.world.textures import warp
 
 _ELEVATION, _AZIMUTH = np.radians(25), np.radians(20)
@@ -34,11 +34,11 @@ class Overview:
         span = min(max(112 / team**0.5, 22), 56) / pixels_per_metre  # of a drone as drawn [m]
         scale = max(round(span / (2 * DRONE_RADIUS)), 1)
         self._drone_pixels = scale * DRONE_RADIUS * pixels_per_metre
-        self._few = team <= ink.MAX_NUMBERED
-        self._stage = Stage(mission.settings.scene, ground, scale)
+        self._few = team <= drawing.MAX_NUMBERED
+        self._renderer = SceneRenderer(mission.settings.scene, ground, scale)
         self._background = _background(mission, ground, camera, pixels_per_metre)
         note = f"Drones drawn {scale} times life size"
-        ink.text(self._background, note, (8, height - 12), 11, ink.GREY)
+        drawing.text(self._background, note, (8, height - 12), 11, drawing.GREY)
 
     def draw(self, image: Image, record: FrameRecord) -> None:
         camera, flight, targets = self._camera, record.flight, record.targets
@@ -49,16 +49,20 @@ class Overview:
         )
         working = [drone for drone in record.shots if drone < len(eyes)]
         for drone in working:
-            ink.tint(image, footprints[drone], ink.mix(drone_colour(drone), ink.WHITE, 0.2), 0.5)
-            ink.lines(image, [footprints[drone]], drone_colour(drone), 1 + self._few, closed=True)
+            drawing.tint(
+                image, footprints[drone], drawing.mix(drone_colour(drone), drawing.WHITE, 0.2), 0.5
+            )
+            drawing.lines(
+                image, [footprints[drone]], drone_colour(drone), 1 + self._few, closed=True
+            )
         fixed = shapes.squares(
             np.reshape(self._settings.camera.fixed, (-1, 2)), self._settings.camera.footprint
         )
-        ink.lines(image, self._on_ground(fixed), ink.WHITE, 2, closed=True)
+        drawing.lines(image, self._on_ground(fixed), drawing.WHITE, 2, closed=True)
         ring = 1.3 * self._settings.scene.target_radius * shapes.CIRCLE
         rings = self._on_ground(targets.positions[record.tally.marks, None] + ring)
-        ink.lines(image, rings, ink.TRACKED, 1 + self._few, closed=True)
-        self._stage.draw(image, camera, targets, None, smooth=True)
+        drawing.lines(image, rings, drawing.TRACKED, 1 + self._few, closed=True)
+        self._renderer.draw(image, camera, targets, None, smooth=True)
         if self._cover is not None:
             self._cover.draw(image, camera, flight.time)
 
@@ -68,25 +72,25 @@ class Overview:
             for drone in np.flatnonzero(flight.available).tolist():
                 if drone not in record.shots:
                     plumb = [eyes[drone], self._on_ground(flight.positions[drone, :2])]
-                    ink.lines(image, [plumb], ink.DARK)
-        self._stage.draw(image, camera, None, flight, smooth=True)
+                    drawing.lines(image, [plumb], drawing.DARK)
+        self._renderer.draw(image, camera, None, flight, smooth=True)
         if self._few:
             self._label(image, eyes, record)
         else:
             for drone in set(range(len(eyes))) - set(working):
-                ink.cross(image, eyes[drone], 0.5 * self._drone_pixels, 2)
+                drawing.cross(image, eyes[drone], 0.5 * self._drone_pixels, 2)
 
     def close(self) -> None:
-        self._stage.studio.close()
+        self._renderer.backend.close()
 
     def _on_ground(self, points: FloatArray) -> FloatArray:
         return self._camera.project(shapes.on_ground(points))
 
     def _draw_view(self, image: Image, eye: FloatArray, footprint: FloatArray, drone: int) -> None:
-        pale = ink.mix(drone_colour(drone), ink.WHITE, 0.55)
+        pale = drawing.mix(drone_colour(drone), drawing.WHITE, 0.55)
         outline = cv2.convexHull(np.vstack([eye, footprint]).astype(np.float32))[:, 0]
-        ink.tint(image, outline, pale, 0.2)
-        ink.lines(image, [[eye, corner] for corner in footprint], pale)
+        drawing.tint(image, outline, pale, 0.2)
+        drawing.lines(image, [[eye, corner] for corner in footprint], pale)
 
     def _label(self, image: Image, eyes: FloatArray, record: FrameRecord) -> None:
         """Each label takes the first place around its drone that covers no drone or label."""
@@ -104,9 +108,9 @@ class Overview:
             )
             x, y = places[np.argmin(clashes)]
             taken.append((np.array([x, y]), half + 8))
-            colour = drone_colour(drone) if on else ink.ALARM
-            ink.lines(image, [[(x - half, y), (x + half, y)]], colour, 17)
-            ink.text(image, words, (x + 1, y), 12, ink.WHITE, align=0.5, bold=True)
+            colour = drone_colour(drone) if on else drawing.ALARM
+            drawing.lines(image, [[(x - half, y), (x + half, y)]], colour, 17)
+            drawing.text(image, words, (x + 1, y), 12, drawing.WHITE, align=0.5, bold=True)
 
 
 def _spectator(mission: Mission, width: int, height: int) -> Camera:

@@ -12,7 +12,7 @@ import numpy as np
 from perception.arrays import Image
 from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord, Observer, PlanRecord, RoundRecord
-from sim.recording.video import ink
+from sim.recording.video import drawing
 from sim.recording.video.chart import Chart
 from sim.recording.video.encoder import Encoder
 from sim.recording.video.feeds import Feeds
@@ -43,13 +43,13 @@ class VideoRecorder(Observer):
         settings = mission.settings
         self._mission = mission
         self._covered = cover is not None
-        self._page = page = ink.blank(*_SIZE)
+        self._page = page = drawing.blank(*_SIZE)
         self._overview = Overview(mission, ground, cover, *_size(page[_OVERVIEW]))
         self._map = Map(mission, cover, len(page[_MAP]))
         self._feeds = Feeds(settings, *_size(page[_FEEDS]))
         self._chart = Chart(mission.rounds, *_size(page[_CHART]))
-        ink.text(page, _subtitle(mission, choices), (16, 53), 14, ink.GREY)
-        ink.text(page, "What each camera sees. Rings are detections.", (16, 529), 13)
+        drawing.text(page, _subtitle(mission, choices), (16, 53), 14, drawing.GREY)
+        drawing.text(page, "What each camera sees. Rings are detections.", (16, 529), 13)
 
         fps = settings.video.speed / settings.frame_times[0]
         self._stride = math.ceil(fps / _MAX_FPS - 1e-9)
@@ -89,12 +89,14 @@ class VideoRecorder(Observer):
     def _draw(self, record: FrameRecord) -> Image:
         page, tracked = self._page.copy(), record.tally.tracked
         off = [n for n in range(self._mission.settings.team.size) if n not in record.shots]
-        end = ink.text(
+        end = drawing.text(
             page, f"Round {record.round} of {self._mission.rounds}:  ", (16, 24), 22, bold=True
         )
-        ink.text(page, _status(off), (end, 24), 22, ink.ALARM if off else ink.DARK, bold=True)
+        drawing.text(
+            page, _status(off), (end, 24), 22, drawing.ALARM if off else drawing.DARK, bold=True
+        )
         count = f"{tracked} of {record.tally.present} targets tracked"
-        ink.text(page, count, (_SIZE[0] - 16, 24), 22, align=1, bold=True)
+        drawing.text(page, count, (_SIZE[0] - 16, 24), 22, align=1, bold=True)
         self._overview.draw(page[_OVERVIEW], record)
         self._map.draw(page[_MAP], record)
         self._feeds.draw(page[_FEEDS], record)

@@ -9,9 +9,9 @@ from contextlib import suppress
 from typing import Annotated, Any, cast
 
 from perception.arrays import FloatArray
-from sim.config.typed import Between, construct
 from sim.errors import RunError
-from sim.vehicles.fleet import Briefing, FlightState
+from sim.typed import Between, construct
+from sim.vehicles.fleet import FleetSetup, FlightState
 from sim.vehicles.legs import Legs
 from sim.vehicles.mavlink.endpoints import Endpoint
 from sim.vehicles.mavlink.extra import require_hil
@@ -61,11 +61,11 @@ class MavlinkFleet:
         self.settings.check_team(team_size)
         self._worker: subprocess.Popen[bytes] | None = None
 
-    def start(self, briefing: Briefing) -> FlightState:
+    def start(self, setup: FleetSetup) -> FlightState:
         self.close()
         self._worker = spawn("sim.vehicles.mavlink.worker")
         self._send(self.settings)
-        return cast(FlightState, self._call("start", briefing))
+        return cast(FlightState, self._call("start", setup))
 
     def stations(self) -> FloatArray:
         return cast(FloatArray, self._call("stations"))

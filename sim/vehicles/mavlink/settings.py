@@ -9,8 +9,8 @@ from typing import Annotated
 import numpy as np
 
 from perception.arrays import FloatArray
-from sim.config.typed import Between
 from sim.errors import InputError
+from sim.typed import Between
 from sim.vehicles.mavlink.endpoints import FIRST_PORT, LOOPBACK, Endpoint
 from sim.vehicles.mavlink.keys import load_key
 

@@ -11,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from perception.arrays import FloatArray
 from sim.errors import RunError
-from sim.vehicles.fleet import Briefing, FlightState
+from sim.vehicles.fleet import FleetSetup, FlightState
 from sim.vehicles.legs import Legs
 from sim.vehicles.mavlink.clock import Clock
 from sim.vehicles.mavlink.endpoints import Endpoint
@@ -47,13 +47,13 @@ class GroundStation:
         self._epoch = math.inf  # when the mission clock reads 0
         self._attended_at = clock.now()  # when the mission last waited for us
 
-    def start(self, briefing: Briefing) -> FlightState:
+    def start(self, setup: FleetSetup) -> FlightState:
         settings = self._settings
-        settings.check_team(len(briefing.stations))
-        self._folder = briefing.folder
-        self._fence = Fence.around(briefing.arena, briefing.stations[:, 2])
-        self._stations = briefing.stations.copy()
-        self._open_links(briefing)
+        settings.check_team(len(setup.stations))
+        self._folder = setup.folder
+        self._fence = Fence.around(setup.arena, setup.stations[:, 2])
+        self._stations = setup.stations.copy()
+        self._open_links(setup)
         self._require(lambda pilot: pilot.phase is Phase.READY, "connect_timeout")
         for drone, pilot in enumerate(self._pilots):
             check_before_flight(drone, pilot.remote, self._fence, settings.endpoint(drone))
@@ -117,18 +117,18 @@ class GroundStation:
     def _hung(self) -> bool:
         return self._clock.now() - self._attended_at > self._settings.hang_timeout
 
-    def _open_links(self, briefing: Briefing) -> None:
+    def _open_links(self, setup: FleetSetup) -> None:
         settings, now = self._settings, self._clock.now()
         # Unbuffered, so that the log is whole up to the moment of any crash.
-        tlog = self._resources.enter_context((briefing.folder / TLOG_FILE).open("wb", buffering=0))
-        origins = origins_of(settings.origins, briefing.stations)
-        for drone, rng in enumerate(briefing.rng.spawn(len(origins))):
+        tlog = self._resources.enter_context((setup.folder / TLOG_FILE).open("wb", buffering=0))
+        origins = origins_of(settings.origins, setup.stations)
+        for drone, rng in enumerate(setup.rng.spawn(len(origins))):
             port = self._opener(settings.endpoint(drone))
             link = Link(port, STATION_IDENTITY, settings.link, drone, rng, tlog)
             self._resources.callback(link.close)
             system = settings.system_ids[drone] if settings.system_ids else None
             remote = Remote(link, origins[drone], system, now)
-            self._pilots.append(Pilot(remote, briefing.stations[drone, 2], self._fence, settings))
+            self._pilots.append(Pilot(remote, setup.stations[drone, 2], self._fence, settings))
 
     def _assign(self, ends: FloatArray, start_time: float, duration: float) -> None:
         for pilot, start, end in zip(self._pilots, self._stations, ends, strict=True):

@@ -9,7 +9,7 @@ from typing import Annotated
 import numpy as np
 
 from perception.box import Box
-from sim.config.typed import Between
+from sim.typed import Between
 from sim.world.targets.motion import TargetMotion, TargetState
 from sim.world.targets.placement import MAX_COUNT, as_rows, scatter
 

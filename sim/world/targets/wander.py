@@ -10,8 +10,8 @@ import numpy as np
 
 from perception.arrays import FloatArray
 from perception.box import Box
-from sim.config.typed import Between
 from sim.errors import InputError
+from sim.typed import Between
 from sim.world.targets.motion import TargetMotion, TargetState
 from sim.world.targets.placement import MAX_COUNT, Points, admit, along_edge, as_rows, scatter
 from sim.world.targets.steering import Neighbours, clamp, push_from_walls

@@ -6,14 +6,14 @@ from benchmarks.planners_instances import scatter
 from planning.attackers.exact.branching import branch
 from planning.attackers.exact.elimination import eliminate
 from planning.attackers.exact.program import program
-from planning.attackers.exact.stakes import Stakes
+from planning.attackers.exact.removal import RemovalProblem
 from planning.deadline import NEVER
 from tests.support.problems import KINDS, SEPARABLE, StepClock, random_problem, worst_by_enumeration
 
 METHODS = {
-    "tables": lambda stakes, start: eliminate(stakes, 10**8, NEVER),
-    "branching": lambda stakes, start: branch(stakes, start, 10**9, NEVER),
-    "program": lambda stakes, start: program(stakes, start, 10**9, NEVER),
+    "tables": lambda removal, start: eliminate(removal, 10**8, NEVER),
+    "branching": lambda removal, start: branch(removal, start, 10**9, NEVER),
+    "program": lambda removal, start: program(removal, start, 10**9, NEVER),
 }
 
 
@@ -38,15 +38,15 @@ def test_equals_enumeration_at_every_alpha(kind):
 def test_each_method_equals_enumeration_beside_kept_robots(kind, method):
     for seed in range(1, 5):
         problem, plan = lone_options(kind, seed, 11, 2 * seed, columns=20, density=0.2)
-        stakes = Stakes(problem.objective, plan[:9], plan[9:], 2 * seed)
-        verdict = METHODS[method](stakes, np.arange(9) >= 2 * seed)
+        removal = RemovalProblem(problem.objective, plan[:9], plan[9:], 2 * seed)
+        verdict = METHODS[method](removal, np.arange(9) >= 2 * seed)
         fates = (np.arange(512)[:, None] >> np.arange(9) & 1).astype(bool)
         values = [
             problem.objective.value([*plan[:9][alive], *plan[9:]])
             for alive in fates[(~fates).sum(axis=1) == 2 * seed]
         ]
         assert verdict.exact and (~verdict.alive).sum() == 2 * seed
-        assert stakes.value(verdict.alive) == pytest.approx(min(values), rel=1e-7, abs=0)
+        assert removal.value(verdict.alive) == pytest.approx(min(values), rel=1e-7, abs=0)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -79,9 +79,9 @@ def test_robots_that_all_overlap_are_still_exact():
 def test_tables_and_the_program_agree_on_a_hundred_robots(capfd):
     problem = scatter(100, 1000, 25, seed=0)
     plan = np.array(planning.solve(problem).trajectories)
-    stakes = Stakes(problem.objective, plan, plan[:0], 25)
-    hit, verdict = planning.attack(problem, plan), METHODS["program"](stakes, np.arange(100) >= 25)
-    assert hit.exact and verdict.exact and hit.value == stakes.value(verdict.alive)
+    removal = RemovalProblem(problem.objective, plan, plan[:0], 25)
+    hit, verdict = planning.attack(problem, plan), METHODS["program"](removal, np.arange(100) >= 25)
+    assert hit.exact and verdict.exact and hit.value == removal.value(verdict.alive)
     assert capfd.readouterr() == ("", "")
 
 

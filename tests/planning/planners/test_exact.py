@@ -7,7 +7,7 @@ from planning.deadline import NEVER, Deadline
 from planning.planners import BruteForce
 from planning.planners.optimal import prove
 from planning.search.bounds import lone_ceiling
-from planning.search.ledger import Ledger
+from planning.search.incumbent import Incumbent
 from planning.search.master import generate_constraints
 from planning.search.tree import branch_and_bound
 from tests.support.problems import (
@@ -48,7 +48,9 @@ def test_each_proof_reaches_the_optimum_from_a_random_plan(kind, proof):
     for seed in range(12):
         problem = random_problem(kind, seed, robots=6, alpha=seed % 6, most_options=4)
         start = np.array(planning.solve(problem, "random").trajectories)
-        plan = prove(problem, Ledger(problem, [start], NEVER), lone_ceiling(problem), proof, NEVER)
+        plan = prove(
+            problem, Incumbent(problem, [start], NEVER), lone_ceiling(problem), proof, NEVER
+        )
         assert_optimum(problem, plan, planning.solve(problem, "brute_force").upper_bound)
 
 
@@ -59,7 +61,9 @@ def test_a_proof_that_is_cut_short_claims_nothing_false(monkeypatch, proof):
     start = np.array(planning.solve(problem, "random").trajectories)
     StepClock(monkeypatch, tick=1)
     for readings in (2, 3, 5, 9, 14, 20, 30, 50, 10**6):
-        plan = prove(problem, Ledger(problem, [start], NEVER), 50, proof, Deadline.after(readings))
+        plan = prove(
+            problem, Incumbent(problem, [start], NEVER), 50, proof, Deadline.after(readings)
+        )
         assert plan.upper_bound >= optimum
         assert not plan.optimal or worst_by_enumeration(problem, plan.trajectories) == optimum
         proven.add(plan.optimal)

@@ -8,7 +8,7 @@ from benchmarks.runs import run_seeds
 from perception.box import Box
 from perception.tracker import Forecast
 from sim.mission.information import Information
-from sim.mission.problems import Detections, Situation, pose_round
+from sim.mission.problems import DetectionObjective, Situation, pose_round
 
 
 def situation(places, sigmas, labelled=True, velocity=(0, 0), stations=((0, 0),)):
@@ -25,7 +25,7 @@ def situation(places, sigmas, labelled=True, velocity=(0, 0), stations=((0, 0),)
 
 
 def pose(given, objective=None):
-    return pose_round(given, objective or Detections(), np.random.default_rng(0))
+    return pose_round(given, objective or DetectionObjective(), np.random.default_rng(0))
 
 
 def first_move(posed, planner="resilient"):
@@ -54,7 +54,7 @@ def test_an_intensity_gives_each_cell_at_most_its_entropy():
 
 
 @pytest.mark.parametrize("labelled", [True, False])
-@pytest.mark.parametrize("objective", [Detections(), Information()])
+@pytest.mark.parametrize("objective", [DetectionObjective(), Information()])
 def test_no_targets_and_vanished_targets_are_worth_nothing(labelled, objective):
     for given in (situation([], [], labelled), situation([[np.nan, np.nan]], [1], labelled)):
         posed = pose(given, objective)

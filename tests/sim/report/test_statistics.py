@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sim.report.comparison import Observation
 from sim.report.labels import setting_label
 from sim.report.statistics import Samples, estimate, paired
+from sim.results.comparison import Observation
 
 
 def test_paired_intervals_equal_scipys():

@@ -1,8 +1,8 @@
 import pytest
 
 from sim.errors import InputError
+from sim.results.study_folder import StudyFolder
 from sim.study import __main__ as entry
-from sim.study.folder import StudyFolder
 from tests.support.studies import own_planner, rows_of
 
 MISSION = {"kind": "mission", "seeds": 1, "planners": ["greedy"]}

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from sim.errors import InputError
+from sim.settings import Wind
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.aviary import INSTALL_COMMAND, AviaryFleet, load_aviary
-from sim.vehicles.fleet import Wind
 from tests.support.flying import CALM, flying, needs_aviary, stack
 
 ROOT = Path(__file__).parents[3]

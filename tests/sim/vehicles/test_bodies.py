@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from sim.settings import Wind
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.air import Air
 from sim.vehicles.bodies import REST_HEIGHT, Bodies
 from sim.vehicles.controller import Controller
-from sim.vehicles.fleet import Wind
 from sim.vehicles.kinematics import Kinematics
 
 

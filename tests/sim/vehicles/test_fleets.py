@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from sim.errors import InputError, RunError
+from sim.settings import Wind
 from sim.vehicles.bullet import BulletFleet
-from sim.vehicles.fleet import Wind
 from tests.support.flying import CALM, DIRECTIONS, each_vehicle, fly_leg, flying, stack
 
 

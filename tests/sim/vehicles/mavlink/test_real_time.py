@@ -14,7 +14,8 @@ from perception.box import Box
 from sim.autopilot.child import running_autopilot
 from sim.config.build import build_mission
 from sim.config.compose import compose
-from sim.vehicles.fleet import Briefing, Wind
+from sim.settings import Wind
+from sim.vehicles.fleet import FleetSetup
 from tests.support.mavlink import KINDS
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -49,7 +50,7 @@ def test_setpoints_stream_while_a_planner_holds_the_interpreter_lock(tmp_path):
         mission = build_mission(compose(["vehicle=mavlink", *overrides]))
         rng = np.random.default_rng(0)
         with closing(mission.fleet) as fleet:
-            fleet.start(Briefing(mission.stations, Box.square(10), Wind(), rng, tmp_path))
+            fleet.start(FleetSetup(mission.stations, Box.square(10), Wind(), rng, tmp_path))
             ctypes.PyDLL(None).sleep(4)
     (drone,) = json.loads((tmp_path / "link.json").read_text())["drones"]
     assert drone["longest_setpoint_gap_s"] < 3 and drone["landed"]

@@ -8,8 +8,8 @@ from scipy.spatial.distance import pdist
 
 from perception.box import Box
 from sim.config.compose import compose
-from sim.config.typed import instantiate
 from sim.errors import InputError
+from sim.typed import instantiate
 from sim.world.targets.evasive import Evasive
 from sim.world.targets.static import Static
 from sim.world.targets.wander import Wander

@@ -22,7 +22,7 @@ _AMBIENT = 0.6
 _DIFFUSE = (1 - _AMBIENT) / _SUN[2]  # a level face shows its texture unchanged, as a warp does
 
 
-class Studio:
+class RenderBackend:
     def __init__(self, gui: bool = False) -> None:
         with silenced():
             self.client: int = pybullet.connect(pybullet.GUI if gui else pybullet.DIRECT)
@@ -33,8 +33,8 @@ class Studio:
             path.write_bytes(cv2.imencode(".bmp", image[..., ::-1])[1].tobytes())
             return int(pybullet.loadTexture(str(path), physicsClientId=self.client))
 
-    def aim(self, camera: Camera) -> Shooter:
-        return Shooter(self.client, camera)
+    def aim(self, camera: Camera) -> WindowRenderer:
+        return WindowRenderer(self.client, camera)
 
     def close(self) -> None:
         if pybullet.isConnected(self.client):
@@ -42,11 +42,11 @@ class Studio:
                 pybullet.disconnect(self.client)
 
 
-class Pool:
+class BodyPool:
     """Bodies of one shape, lent to whatever is in view: each body slows every render a little."""
 
-    def __init__(self, studio: Studio, mesh: Mesh) -> None:
-        self._client = studio.client
+    def __init__(self, backend: RenderBackend, mesh: Mesh) -> None:
+        self._client = backend.client
         self._shape = pybullet.createVisualShape(
             pybullet.GEOM_MESH,
             vertices=mesh.corners.reshape(-1, 3).tolist(),
@@ -94,7 +94,7 @@ class Pool:
         self._shown = len(positions)
 
 
-class Shooter:
+class WindowRenderer:
     """Renders any window of one camera's image, pixel for pixel as the whole image would be."""
 
     def __init__(self, client: int, camera: Camera) -> None:

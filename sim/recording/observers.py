@@ -10,7 +10,7 @@ from sim.vehicles.fleet import FlightState
 from sim.world.targets.motion import TargetState
 
 
-class Audience(Observer):
+class ObserverGroup(Observer):
     """An event reaches all of them or none, so the files agree after an interrupt."""
 
     def __init__(self, observers: Sequence[Observer], interrupts: Interrupts) -> None:

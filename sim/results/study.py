@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from sim.config.compose import ORIGIN_KEY
-from sim.report.comparison import Comparison, Observation, Run
-from sim.report.runs import video_of
-from sim.study.folder import Result, StudyFolder
+from sim.results.comparison import Comparison, Observation, Run
+from sim.results.runs import video_of
+from sim.results.study_folder import Result, StudyFolder
 
 
 def load_study(folder: StudyFolder) -> Comparison:

@@ -10,8 +10,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from sim.errors import InputError
+from sim.results.manifest import FORMAT, Manifest
 from sim.stored import read_stored, write_stored
-from sim.study.manifest import FORMAT, Manifest
 
 MANIFEST_FILE = "study.json"
 

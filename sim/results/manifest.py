@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from sim.report.comparison import Panel, Value
+from sim.results.comparison import Panel, Value
 
 FORMAT = 1
 

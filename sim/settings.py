@@ -10,9 +10,8 @@ import numpy as np
 
 from perception.arrays import FloatArray
 from perception.box import Box
-from sim.config.typed import Between
 from sim.errors import InputError
-from sim.vehicles.fleet import Wind
+from sim.typed import Between
 
 MAX_TEAM_SIZE = 256
 MAX_ARENA_SIZE = 1000.0  # [m]
@@ -69,6 +68,13 @@ class SceneSettings:
 class PriorSettings:
     known: bool
     sigma: Annotated[float, Between(0, 100)]
+
+
+@dataclass(frozen=True)
+class Wind:
+    steady: tuple[float, float] = (0.0, 0.0)  # air velocity, world x and y [m/s]
+    gust: float = 0.0  # standard deviation on each horizontal axis [m/s]
+    gust_time: float = 2.0  # correlation time of the gusts [s]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ QUICK_STEPS = 800  # of the attacker, on each plan met
 _FINAL_STEPS = 5000  # on the few plans whose ranking is still in doubt
 
 
-class Ledger:
+class Incumbent:
     """`best` gives way only to a plan that is proven to beat the first one."""
 
     def __init__(self, problem: Problem, starts: list[IntArray], deadline: Deadline) -> None:

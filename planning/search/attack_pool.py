@@ -12,7 +12,7 @@ from planning.problem import Problem
 _MAX_TOTALS = 4 * 10**6  # columns times attacks
 
 
-class Pool:
+class AttackPool:
     """Works on any objective, by calling it. A place is an index into one robot's options."""
 
     def __init__(self, problem: Problem, chosen: IntArray, deadline: Deadline) -> None:
@@ -69,7 +69,7 @@ class Pool:
         return values
 
 
-class SeparablePool(Pool):
+class SeparableAttackPool(AttackPool):
     """Touches only the columns that the moving robot can see."""
 
     def __init__(self, problem: Problem, chosen: IntArray, deadline: Deadline) -> None:
@@ -110,8 +110,8 @@ class SeparablePool(Pool):
         return self._blocks[robot]
 
 
-def pool_for(problem: Problem, chosen: IntArray, deadline: Deadline) -> Pool:
-    kind = SeparablePool if isinstance(problem.objective, SeparableObjective) else Pool
+def pool_for(problem: Problem, chosen: IntArray, deadline: Deadline) -> AttackPool:
+    kind = SeparableAttackPool if isinstance(problem.objective, SeparableObjective) else AttackPool
     return kind(problem, chosen, deadline)
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from perception.arrays import FloatArray, Image, IntArray
 from perception.camera import Camera
 from sim.bullet import pybullet
-from sim.config.settings import SceneSettings
+from sim.settings import SceneSettings
 from sim.vehicles.fleet import FlightState
 from sim.world import lookalikes, meshes
+from sim.world.backend import NEAR, BodyPool, RenderBackend, Window
 from sim.world.ground import Ground
-from sim.world.studio import NEAR, Pool, Studio, Window
 from sim.world.targets.motion import TargetState
 
 _MAX_WINDOWS = 48  # beyond this, one render of the whole image is faster
@@ -39,7 +39,7 @@ def drone_colour(drone: int) -> tuple[int, int, int]:
     return _COLOURS[drone % len(_COLOURS)]
 
 
-class Stage:
+class SceneRenderer:
     """PyBullet spends its time on pixels, so `draw` renders only a window around each body."""
 
     def __init__(
@@ -49,16 +49,16 @@ class Stage:
         drone_scale: float | None = None,
         gui: bool = False,
     ) -> None:
-        """A spectator's stage gives a `drone_scale`; without one, it serves downward cameras."""
-        self.studio = Studio(gui)
+        """A spectator's renderer gives a `drone_scale`; without one, it serves downward cameras."""
+        self.backend = RenderBackend(gui)
         self._scene = scene
         self._ground = ground
         self._marked = scene.look == "markers"
         self._flat = self._marked and drone_scale is None
         drone_scale = drone_scale or 1.0
         shape = meshes.plate if self._flat else meshes.rover if self._marked else meshes.dome
-        self._targets = Pool(self.studio, shape(scene.target_radius, scene.target_height))
-        self._drones = Pool(self.studio, meshes.quadrotor(drone_scale))
+        self._targets = BodyPool(self.backend, shape(scene.target_radius, scene.target_height))
+        self._drones = BodyPool(self.backend, meshes.quadrotor(drone_scale))
         self._drone_hull = meshes.DRONE_RADIUS * drone_scale * _CUBE * (0.85, 0.85, 0.6)
         self._outlined: TargetState | None = None
         self._hulls = np.zeros((len(_CUBE), 0, 3))
@@ -67,8 +67,8 @@ class Stage:
     def lay_ground(self) -> None:
         """Make the ground a body too, for `render`."""
         area = self._ground.area
-        texture = self.studio.load_texture(self._ground.texture)
-        floor = Pool(self.studio, meshes.floor(area.x_max - area.x_min))
+        texture = self.backend.load_texture(self._ground.texture)
+        floor = BodyPool(self.backend, meshes.floor(area.x_max - area.x_min))
         floor.show([(0, 0, 0)], [(0, 0, 0, 1)], [texture], [(1, 1, 1)])
 
     def place_targets(self, targets: TargetState, which: IntArray) -> None:
@@ -98,7 +98,7 @@ class Stage:
 
     def render(self, camera: Camera) -> Image:
         """Every pixel of whatever has been placed."""
-        pixels, _ = self.studio.aim(camera).render((0, 0, camera.width, camera.height))
+        pixels, _ = self.backend.aim(camera).render((0, 0, camera.width, camera.height))
         return np.ascontiguousarray(pixels[..., :3])
 
     def draw(
@@ -147,9 +147,9 @@ class Stage:
         return hulls
 
     def _paste(self, image: Image, camera: Camera, windows: list[Window]) -> None:
-        shooter = self.studio.aim(camera)
+        view = self.backend.aim(camera)
         for left, top, width, height in windows:
-            pixels, body = shooter.render((left, top, width, height))
+            pixels, body = view.render((left, top, width, height))
             under = image[top : top + height, left : left + width]
             cv2.copyTo(cv2.cvtColor(pixels, cv2.COLOR_RGBA2RGB), body.view(np.uint8), under)
 
@@ -160,9 +160,9 @@ class Stage:
             width=2 * camera.width,
             height=2 * camera.height,
         )
-        shooter = self.studio.aim(doubled)
+        view = self.backend.aim(doubled)
         for left, top, width, height in windows:
-            pixels, body = shooter.render((2 * left, 2 * top, 2 * width, 2 * height))
+            pixels, body = view.render((2 * left, 2 * top, 2 * width, 2 * height))
             under = image[top : top + height, left : left + width]
             fine = cv2.resize(under, None, fx=2, fy=2, interpolation=cv2.INTER_NEAREST)
             cv2.copyTo(cv2.cvtColor(pixels, cv2.COLOR_RGBA2RGB), body.view(np.uint8), fine)
@@ -170,7 +170,7 @@ class Stage:
 
     def _skin(self, label: int | None) -> int:
         if label not in self._skins:
-            self._skins[label] = self.studio.load_texture(meshes.skin(label))
+            self._skins[label] = self.backend.load_texture(meshes.skin(label))
         return self._skins[label]
 
 

@@ -8,7 +8,7 @@ _CONFIDENCE = 2.0  # found targets that the first guess is worth
 
 
 @dataclass
-class Census:
+class UnseenDensity:
     """The unseen density is the first guess times an unknown factor, which has a gamma prior.
 
     Without it, a team that stays in one corner would count the rest by the guess alone.

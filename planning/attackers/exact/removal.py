@@ -20,7 +20,7 @@ class Verdict:
     exact: bool
 
 
-class Stakes:
+class RemovalProblem:
     """The choice of `budget` victims among the `free` robots, while the `kept` ones survive.
 
     Here robots are numbered by their place in `free`, and slots number the columns that can

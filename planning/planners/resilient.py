@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1, and the two baselines that ignore the attack."""
+"""The paper's Algorithm 1."""
 
 from __future__ import annotations
 
@@ -20,20 +20,6 @@ class Resilient:
     def plan(self, problem: Problem, rng: np.random.Generator) -> Plan:
         chosen, evaluations = bait_then_greedy(problem, np.arange(len(problem.owners)))
         return Plan(chosen, evaluations=len(problem.owners) + evaluations)
-
-
-class Greedy:
-    """Adds the trajectory with the largest gain until every robot has one (Fisher et al.)."""
-
-    def plan(self, problem: Problem, rng: np.random.Generator) -> Plan:
-        return Resilient().plan(problem.with_alpha(0), rng)
-
-
-class Random:
-    """Each robot draws one of its trajectories uniformly."""
-
-    def plan(self, problem: Problem, rng: np.random.Generator) -> Plan:
-        return Plan([rng.choice(options) for options in problem.options], evaluations=0)
 
 
 def best_singles(problem: Problem, trajectories: IntArray) -> IntArray:

@@ -1,0 +1,1 @@
+"""Finished runs and studies, read from their folders. `study` writes and `report` shows them."""
