@@ -1,4 +1,4 @@
-"""Crazyflies as PyBullet rigid bodies, moved by their rotors, gravity and the air."""
+"""Quadrotors as PyBullet rigid bodies, moved by their rotors, gravity and the air."""
 
 from __future__ import annotations
 
@@ -7,16 +7,15 @@ import numpy as np
 from perception.arrays import FloatArray
 from sim.bullet import pybullet, silenced
 from sim.vehicles import crazyflie as cf
+from sim.vehicles.airframes import CRAZYFLIE, Airframe
 from sim.vehicles.kinematics import Kinematics
+from sim.vehicles.motors import Motors
 
 REST_HEIGHT = cf.HEIGHT / 2  # of a drone that stands on the ground [m]
 
 _GROUND_HALF_EXTENTS = (2000.0, 2000.0, 5.0)  # well beyond the largest arena [m]
 _GROUND_GROUP, _DRONE_GROUP = 2, 4  # bits of PyBullet's collision filter
 _BASE, _CENTRE = -1, (0.0, 0.0, 0.0)
-_THRUST = np.outer(cf.WRENCH_PER_RPM2[:, 0], [0.0, 0.0, 1.0])  # (4, 3) body frame [N/rpm^2]
-_TORQUE = cf.WRENCH_PER_RPM2[:, 1:].copy()  # (4, 3) body frame [N m/rpm^2]
-_DRAG = np.tile(cf.ROTOR_DRAG, (4, 1))  # (4, 3) world frame [N/(m/s)/rpm]
 
 
 def add_ground(client: int) -> None:
@@ -37,8 +36,14 @@ def touch_only_ground(body: int, client: int) -> None:
 class Bodies:
     """A team in a physics client of its own. Drones touch the ground, but not each other."""
 
-    def __init__(self, positions: FloatArray) -> None:
+    def __init__(self, positions: FloatArray, airframe: Airframe = CRAZYFLIE) -> None:
         """Start level and at rest at `positions`, (n, 3) [m], with the rotors still."""
+        self._airframe = airframe
+        wrenches = airframe.wrench_per_rpm2
+        self._thrust = np.outer(wrenches[:, 0], [0.0, 0.0, 1.0])  # (4, 3) body frame [N/rpm^2]
+        self._torque = wrenches[:, 1:].copy()  # (4, 3) body frame [N m/rpm^2]
+        self._drag = np.tile(airframe.rotor_drag, (4, 1))  # (4, 3) world frame [N/(m/s)/rpm]
+        self._motors = Motors(*airframe.motor_lag) if airframe.motor_lag else None
         with silenced():
             self._client: int = pybullet.connect(pybullet.DIRECT)
         client = self._client
@@ -46,20 +51,27 @@ class Bodies:
         pybullet.setTimeStep(1 / cf.PHYSICS_RATE, client)
         add_ground(client)
         shape = pybullet.createCollisionShape(
-            pybullet.GEOM_CYLINDER, radius=cf.RADIUS, height=cf.HEIGHT, physicsClientId=client
+            pybullet.GEOM_CYLINDER,
+            radius=airframe.radius,
+            height=airframe.height,
+            physicsClientId=client,
         )
         self._ids = [self._add_drone(shape, position) for position in positions.tolist()]
         self._wrenches: list[tuple[int, list[float], list[float]]] = []
         self._state: Kinematics | None = None
 
     def _add_drone(self, shape: int, position: list[float]) -> int:
-        client = self._client
+        client, airframe = self._client, self._airframe
         body: int = pybullet.createMultiBody(
-            cf.MASS, shape, basePosition=position, physicsClientId=client
+            airframe.mass, shape, basePosition=position, physicsClientId=client
         )
         pybullet.changeDynamics(
-            body, _BASE, localInertiaDiagonal=cf.INERTIA, physicsClientId=client
+            body, _BASE, localInertiaDiagonal=airframe.inertia, physicsClientId=client
         )
+        if airframe.damping != cf.DAMPING:  # the default is in single precision: leave it as it is
+            pybullet.changeDynamics(
+                body, _BASE, linearDamping=airframe.damping, physicsClientId=client
+            )
         touch_only_ground(body, client)
         return body
 
@@ -76,13 +88,18 @@ class Bodies:
         return self._state
 
     def drive(self, rpm: FloatArray, wind: FloatArray | float = 0.0) -> None:
-        """Hold these rotor speeds, (n, 4), and their drag in this wind, (3,) or (n, 3) [m/s]."""
+        """Hold these rotor speeds, (n, 4), and their drag in this wind, (3,) or (n, 3) [m/s].
+
+        Motors that lag only tend to these speeds, and each call is one period of the controller.
+        """
         state = self.state()
-        rpm = np.minimum(np.maximum(rpm, 0.0), cf.MAX_RPM)
+        rpm = np.minimum(np.maximum(rpm, 0.0), self._airframe.max_rpm)
+        if self._motors:
+            rpm = self._motors.follow(rpm)
         squares = rpm * rpm
-        drag = rpm.dot(_DRAG) * (wind - state.velocities)
-        forces = squares.dot(_THRUST) + (drag[:, None] @ state.world_from_body)[:, 0]
-        torques = squares.dot(_TORQUE)
+        drag = rpm.dot(self._drag) * (wind - state.velocities)
+        forces = squares.dot(self._thrust) + (drag[:, None] @ state.world_from_body)[:, 0]
+        torques = squares.dot(self._torque)
         self._wrenches = list(zip(self._ids, forces.tolist(), torques.tolist(), strict=True))
 
     def step(self, steps: int = cf.STEPS_PER_CONTROL) -> None:

@@ -8,34 +8,26 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
 from sim.vehicles import crazyflie as cf
+from sim.vehicles.airframes import CRAZYFLIE, Airframe
 from sim.vehicles.kinematics import Kinematics
 
-_POSITION_GAIN = 2.0  # [1/s]
-_VELOCITY_GAIN = 5.5  # [1/s]
-_OBSERVER_GAIN = 4.0  # [1/s]
-_ATTITUDE_GAINS = (600.0, 600.0, 40.0)  # about the body axes [1/s^2]
-_SPIN_GAINS = (42.0, 42.0, 12.0)  # [1/s]
 _LEAST_LIFT, _MOST_LIFT = 0.4 * cf.GRAVITY, 1.5 * cf.GRAVITY  # leave room to steer [m/s^2]
 _FREE_FALL = (0.0, 0.0, -cf.GRAVITY)  # [m/s^2]
-_ACCELERATION_PER_RPM2 = np.tile(cf.WRENCH_PER_RPM2[:, :1] / cf.MASS, 3)  # (4, 3)
 
 
-def _attitude_law() -> FloatArray:
+def _attitude_law(airframe: Airframe) -> FloatArray:
     """The (9, 4) matrix from three vectors in the body frame to squared rotor speeds.
 
     The vectors are the wanted thrust [m/s^2], the spin [rad/s] and the world's y axis.
     """
     thrust, spin, y_axis = law = np.zeros((3, 3, 4))  # to acceleration, then three angular ones
-    roll, pitch, yaw = _ATTITUDE_GAINS
+    roll, pitch, yaw = airframe.gains.attitude
     thrust[2, 0] = 1.0
     thrust[1, 1], thrust[0, 2] = -roll / cf.GRAVITY, pitch / cf.GRAVITY
     y_axis[0, 3] = -yaw
-    spin[:, 1:] = -np.diag(_SPIN_GAINS)
-    wrench = law.reshape(9, 4) * [cf.MASS, *cf.INERTIA]
-    return np.asarray(wrench @ np.linalg.inv(cf.WRENCH_PER_RPM2), dtype=float)
-
-
-_ATTITUDE_LAW = _attitude_law()
+    spin[:, 1:] = -np.diag(airframe.gains.spin)
+    wrench = law.reshape(9, 4) * [airframe.mass, *airframe.inertia]
+    return np.asarray(wrench @ np.linalg.inv(airframe.wrench_per_rpm2), dtype=float)
 
 
 class Controller:
@@ -47,8 +39,17 @@ class Controller:
     explain, which is gravity, drag and wind, and the thrust cancels it.
     """
 
-    def __init__(self, count: int, max_speed: float = 3.0, max_tilt: float = 0.6) -> None:
+    def __init__(
+        self,
+        count: int,
+        max_speed: float = 3.0,
+        max_tilt: float = 0.6,
+        airframe: Airframe = CRAZYFLIE,
+    ) -> None:
         """The limits are in m/s and rad."""
+        self._gains, self._law = airframe.gains, _attitude_law(airframe)
+        self._max_rpm2 = airframe.max_rpm**2
+        self._push = np.tile(airframe.wrench_per_rpm2[:, :1] / airframe.mass, 3)  # [m/s^2/rpm^2]
         self._max_speed, self._max_slope = max_speed, math.tan(max_tilt)
         self._outside = np.tile(_FREE_FALL, (count, 1))  # (n, 3) the observer's estimate [m/s^2]
         self._expected: FloatArray | None = None  # (n, 3) velocities at the next call [m/s]
@@ -63,18 +64,19 @@ class Controller:
         running: BoolArray | None = None,
     ) -> FloatArray:
         """Rotor speeds, (n, 4), for set-points, each (n, 3); zero where `running` is false."""
+        gains = self._gains
         if self._expected is not None:
-            self._outside += _OBSERVER_GAIN * (state.velocities - self._expected)
-        velocity = self._limit_speed(velocities + _POSITION_GAIN * (positions - state.positions))
-        thrust = accelerations + _VELOCITY_GAIN * (velocity - state.velocities) - self._outside
+            self._outside += gains.observer * (state.velocities - self._expected)
+        velocity = self._limit_speed(velocities + gains.position * (positions - state.positions))
+        thrust = accelerations + gains.velocity * (velocity - state.velocities) - self._outside
         self._vectors[:, 0] = self._limit_thrust(thrust)
         self._vectors[:, 1] = state.angular_velocities
-        squares = (self._vectors @ state.world_from_body).reshape(-1, 9).dot(_ATTITUDE_LAW)
-        squares = np.minimum(np.maximum(squares, 0.0), cf.MAX_RPM**2)
+        squares = (self._vectors @ state.world_from_body).reshape(-1, 9).dot(self._law)
+        squares = np.minimum(np.maximum(squares, 0.0), self._max_rpm2)
         if running is not None and np.count_nonzero(running) < len(running):
             squares[~running] = 0.0
             self._outside[~running] = _FREE_FALL
-        made = squares.dot(_ACCELERATION_PER_RPM2) * state.world_from_body[:, :, 2]
+        made = squares.dot(self._push) * state.world_from_body[:, :, 2]
         self._expected = state.velocities + (made + self._outside) / cf.CONTROL_RATE
         rpm: FloatArray = np.sqrt(squares)
         return rpm

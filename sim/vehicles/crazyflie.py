@@ -8,6 +8,8 @@ import math
 
 import numpy as np
 
+from perception.arrays import FloatArray
+
 GRAVITY = 9.8  # [m/s^2]
 MASS = 0.027  # [kg]
 INERTIA = (1.4e-5, 1.4e-5, 2.17e-5)  # about the body axes [kg m^2]
@@ -24,17 +26,18 @@ MAX_RPM = HOVER_RPM * math.sqrt(2.25)  # thrust is at most 2.25 times the weight
 ROTOR_DRAG = np.array([9.1785e-7, 9.1785e-7, 10.311e-7]) * 2 * math.pi / 60
 DAMPING = 0.04  # PyBullet's default, which slows a body at v m/s by 0.04 (1 + v) v m/s^2
 
-_ROTOR_X = 0.028 * np.array([1, -1, -1, 1])  # [m]
-_ROTOR_Y = 0.028 * np.array([-1, -1, 1, 1])  # [m]
-# rpm^2 @ WRENCH_PER_RPM2 is the thrust [N], then the torque about body x, y and z [N m].
-WRENCH_PER_RPM2 = np.column_stack(
-    [
-        THRUST_PER_RPM2 * np.ones(4),
-        THRUST_PER_RPM2 * _ROTOR_Y,
-        THRUST_PER_RPM2 * -_ROTOR_X,
-        TORQUE_PER_RPM2 * np.array([-1, 1, -1, 1]),
-    ]
-)
+
+def rotor_wrenches(thrust: float, torque: float, arm: float) -> FloatArray:
+    """For four rotors in an X, each `arm` [m] from the centre along x and along y, (4, 4).
+
+    rpm^2 @ the result is the thrust [N], then the torque about body x, y and z [N m].
+    """
+    x, y = arm * np.array([1, -1, -1, 1]), arm * np.array([-1, -1, 1, 1])
+    turns = np.array([-1, 1, -1, 1])
+    return np.column_stack([thrust * np.ones(4), thrust * y, thrust * -x, torque * turns])
+
+
+WRENCH_PER_RPM2 = rotor_wrenches(THRUST_PER_RPM2, TORQUE_PER_RPM2, arm=0.028)
 
 PHYSICS_RATE = 240  # [Hz]
 CONTROL_RATE = 48  # [Hz]

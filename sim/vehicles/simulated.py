@@ -11,6 +11,7 @@ import numpy as np
 from perception.arrays import FloatArray
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.air import Air, is_calm
+from sim.vehicles.airframes import CRAZYFLIE
 from sim.vehicles.fleet import FleetSetup, FlightState
 from sim.vehicles.kinematics import Kinematics
 from sim.vehicles.legs import Legs, Setpoints
@@ -23,6 +24,7 @@ _WATCH_STEPS = cf.PHYSICS_RATE  # the most that pass between two checks
 class SimulatedFleet(ABC):
     """A `Fleet` whose flight does not depend on the times at which it is looked at."""
 
+    airframe = CRAZYFLIE
     _stride = 1  # physics steps that can only be taken together
 
     def __init__(self) -> None:
@@ -82,8 +84,8 @@ class SimulatedFleet(ABC):
             self._steps += steps
         drones, time = np.flatnonzero(self._running), max(last_step / cf.PHYSICS_RATE, 0.0)
         flown = np.array(paths)[:, drones]
-        check_control(drones, flown, np.array(wanted)[:, drones], time)
-        check_clearance(drones, flown, time)
+        check_control(drones, flown, np.array(wanted)[:, drones], time, self.airframe)
+        check_clearance(drones, flown, time, self.airframe)
 
     @abstractmethod
     def _launch(self, stations: FloatArray) -> None:

@@ -6,19 +6,25 @@ import numpy as np
 
 from perception.arrays import FloatArray, IntArray
 from sim.errors import RunError
-from sim.vehicles import crazyflie as cf
+from sim.vehicles.airframes import CRAZYFLIE, Airframe
 
 MAX_STRAY = 1.5  # from the set-point, on any axis [m]
 
 
-def check_control(drones: IntArray, paths: FloatArray, wanted: FloatArray, time: float) -> None:
+def check_control(
+    drones: IntArray,
+    paths: FloatArray,
+    wanted: FloatArray,
+    time: float,
+    airframe: Airframe = CRAZYFLIE,
+) -> None:
     """`paths` and `wanted` are (samples, drones, 3) [m], up to `time` [s]."""
     near = np.abs(paths - wanted) <= MAX_STRAY  # false for NaN
-    aloft = paths[..., 2] > cf.RADIUS
+    aloft = paths[..., 2] > airframe.radius
     if near.all() and aloft.all():
         return
     sample, drone = np.argwhere(~(near.all(axis=2) & aloft))[0]
-    grounded = paths[sample, drone, 2] <= cf.RADIUS
+    grounded = paths[sample, drone, 2] <= airframe.radius
     fault = "hit the ground" if grounded else f"strayed {MAX_STRAY:g} m from its leg"
     raise RunError(
         f"Drone {drones[drone]} left control by t={time:.2f} s: it {fault}. "
@@ -26,14 +32,17 @@ def check_control(drones: IntArray, paths: FloatArray, wanted: FloatArray, time:
     )
 
 
-def check_clearance(drones: IntArray, paths: FloatArray, time: float) -> None:
+def check_clearance(
+    drones: IntArray, paths: FloatArray, time: float, airframe: Airframe = CRAZYFLIE
+) -> None:
     """Look for contact of the drones' cylinders along straight lines between the samples."""
     heights = paths[..., 2]
-    lows, highs = heights.min(axis=0), heights.max(axis=0) + cf.HEIGHT
+    lows, highs = heights.min(axis=0), heights.max(axis=0) + airframe.height
     if (np.sort(lows)[1:] > np.sort(highs)[:-1]).all():  # each kept to a layer of its own
         return
     first, second = np.nonzero(np.triu((lows[:, None] <= highs) & (lows <= highs[:, None]), 1))
-    offsets = (paths[:, first] - paths[:, second]) / [2 * cf.RADIUS, 2 * cf.RADIUS, cf.HEIGHT]
+    width = 2 * airframe.radius
+    offsets = (paths[:, first] - paths[:, second]) / [width, width, airframe.height]
     starts, moves = offsets[:-1], np.diff(offsets, axis=0)
     # In these units contact is |xy| < 1 while |z| < 1. Find the closest xy during that while.
     climbs = np.where(moves[..., 2] == 0, 1e-12, moves[..., 2])
