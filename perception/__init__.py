@@ -3,6 +3,8 @@
 from perception.box import Box
 from perception.camera import Camera, Frame
 from perception.detector import Detections, Detector
+from perception.lens import Lens
+from perception.polygon import Polygon, Region
 from perception.tracker import Estimates, Forecast, Prior, Tracker
 
 __all__ = [
@@ -13,6 +15,9 @@ __all__ = [
     "Estimates",
     "Forecast",
     "Frame",
+    "Lens",
+    "Polygon",
     "Prior",
+    "Region",
     "Tracker",
 ]

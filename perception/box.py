@@ -33,6 +33,12 @@ class Box:
         return np.array([self.x_max, self.y_max])
 
     @property
+    def corners(self) -> FloatArray:
+        """Anticlockwise, (4, 2)."""
+        xs = [self.x_min, self.x_max, self.x_max, self.x_min]
+        return np.column_stack([xs, [self.y_min, self.y_min, self.y_max, self.y_max]])
+
+    @property
     def area(self) -> float:
         return max(self.x_max - self.x_min, 0.0) * max(self.y_max - self.y_min, 0.0)
 
@@ -40,6 +46,10 @@ class Box:
         """Which of the points, (..., 2), lie inside or on the edge."""
         x, y = points[..., 0], points[..., 1]
         return (x >= self.x_min) & (x <= self.x_max) & (y >= self.y_min) & (y <= self.y_max)
+
+    def shifted(self, offset: ArrayLike) -> Box:
+        x, y = np.asarray(offset, dtype=float).tolist()
+        return Box(self.x_min + x, self.y_min + y, self.x_max + x, self.y_max + y)
 
     def grown(self, margin: float) -> Box:
         """This box with every edge moved outwards; a negative margin shrinks it."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from perception.arrays import FloatArray, IntArray
-from perception.box import Box
 from perception.camera import Frame
+from perception.polygon import Region
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Detections:
     positions: FloatArray  # (n, 2) on the ground, world frame [m]
     covariances: FloatArray  # (n, 2, 2) [m^2]
     labels: IntArray | None  # (n,), or None where targets look alike
-    searched: Box  # ground on which a target would have been reported
+    searched: Region  # ground on which a target would have been reported
 
 
 class Detector(Protocol):

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from perception.arrays import BoolArray, FloatArray, IntArray
-from perception.box import Box
+from perception.polygon import Region
 from perception.ranges import require_between, require_positive
 from perception.tracker import Forecast
 from perception.trackers.coverage import cover_counts
@@ -106,7 +106,7 @@ class Clouds:
             self._absence = np.minimum(self._absence + leaving.sum(axis=1), 1.0)
             self.weights = self.weights - leaving + TINY
 
-    def miss(self, searched: Sequence[Box], missed: BoolArray) -> None:
+    def miss(self, searched: Sequence[Region], missed: BoolArray) -> None:
         """Bayes' rule for the `missed` rows, which no camera reported in the `searched` boxes."""
         rows = np.flatnonzero(missed)
         overlooked = (1 - self._visibility.detection_probability) ** np.arange(len(searched) + 1)

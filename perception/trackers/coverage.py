@@ -8,21 +8,28 @@ import numpy as np
 
 from perception.arrays import FloatArray, IntArray
 from perception.box import Box
+from perception.polygon import Region
 
 FEW_BOXES = 12  # up to here, testing each box is quicker than the table
 
 
-def cover_counts(boxes: Sequence[Box], states: FloatArray) -> IntArray:
-    """The number of boxes that contain each sample, edges included; `states` is (2 or 4, ...)."""
-    boxes = [box for box in boxes if box.area > 0]
-    if len(boxes) <= FEW_BOXES:
+def cover_counts(regions: Sequence[Region], states: FloatArray) -> IntArray:
+    """The number of regions that contain each sample; `states` is (2 or 4, ...)."""
+    regions = [region for region in regions if region.area > 0]
+    boxes = [region for region in regions if isinstance(region, Box)]
+    if len(boxes) > FEW_BOXES:
+        counts = _box_counts(boxes, states)
+        regions = [region for region in regions if not isinstance(region, Box)]
+    else:
         counts = np.zeros(states.shape[1:], dtype=np.int64)
-        points = np.moveaxis(states[:2], 0, -1)
-        for box in boxes:
-            counts += box.contains(points)
-        return counts
+    points = np.moveaxis(states[:2], 0, -1)
+    for region in regions:
+        counts += region.contains(points)
+    return counts
 
-    # The boxes' edges cut the plane into cells, in each of which the count is constant.
+
+def _box_counts(boxes: Sequence[Box], states: FloatArray) -> IntArray:
+    """The boxes' edges cut the plane into cells, in each of which the count is constant."""
     lows = np.array([box.low for box in boxes])
     highs = np.nextafter(np.array([box.high for box in boxes]), np.inf)
     x_edges, y_edges = np.sort(np.concatenate([lows, highs]), axis=0).T
