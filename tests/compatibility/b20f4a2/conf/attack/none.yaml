@@ -1,0 +1,3 @@
+# Every camera works.
+_target_: planning.attackers.NoAttack
+budget: ${alpha}  # unused; lets a sweep set it for every attack alike

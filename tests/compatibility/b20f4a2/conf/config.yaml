@@ -1,0 +1,79 @@
+# The default patrol: the second experiment of Zhou, Tzoumas, Pappas and Tokekar.
+# `attack` and `scenario` stay out of this list, because Hydra refuses `+group=x` for listed groups.
+defaults:
+  - _self_
+  - planner: resilient
+  - objective: detections
+  - trajectories: default
+  - sensing: camera
+  - detector: markers
+  - tracker: kalman
+  - targets: wander
+  - vehicle: bullet
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+  - override hydra/launcher: joblib
+
+seed: 0
+rounds: 50  # null runs until a replayed file ends
+alpha: 2  # failures that the planner guards against [drones]
+
+team:
+  size: 4  # [drones]
+  altitude: 3.0  # of drone 0 [m]
+  altitude_step: 0.75  # from one drone to the next [m]
+
+arena:
+  size: 10.0  # side of the square [m]; auto fits a replayed file
+
+leg:
+  length: 3.0  # [m]
+  duration: 3.0  # of a leg, and so of a round [s]
+
+camera:
+  resolution: 256  # side of the image [px]
+  rate: 5.0  # [Hz]
+  footprint: 3.0  # side of the square in which detections count [m]
+  margin: 0.3  # view beyond the footprint, so that a marker on its edge is whole [m]
+  stabilised: true  # false fixes the camera to the body
+  noise: 3.0  # standard deviation [grey levels of 255]
+  render: composite  # or full, in which PyBullet draws every pixel
+  fixed: []  # off-board cameras that cannot be attacked, as [[x, y], ...] [m]
+
+scene:
+  look: markers  # or lookalike: unmarked targets among clutter, in uneven light
+  target_radius: 0.28  # of the disc that holds a target [m]
+  target_height: 0.12  # [m]
+
+prior:
+  known: true  # false tells the tracker nothing about the targets
+  sigma: 0.1  # error of the starting positions on each axis [m]
+
+wind:
+  steady: [0.0, 0.0]  # air velocity along x and y [m/s]
+  gust: 0.0  # standard deviation on each axis [m/s]
+  gust_time: 2.0  # correlation time [s]
+
+gps:
+  sigma: 0.0  # error of the position stamped on each image, on each axis [m]
+
+video:
+  enabled: true
+  dir: videos
+  speed: 3.0  # playback speed [x real time]
+  crf: 23  # H.264 compression, from 0 (lossless) to 51 (smallest)
+
+rerun:
+  enabled: false  # saves recording.rrd; needs the extra `viewer`
+
+gui: false  # opens PyBullet's window and slows the run to real time
+
+hydra:
+  # The run saves its configuration itself, once it knows that the folder holds no other run.
+  output_subdir: null
+  run:
+    dir: outputs/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  sweep:
+    dir: multirun/${now:%Y-%m-%d}/${now:%H-%M-%S-%f}
+  job:
+    chdir: false

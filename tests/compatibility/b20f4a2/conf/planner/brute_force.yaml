@@ -1,0 +1,2 @@
+# Every plan against every attack. Exact, for about ten robots at most.
+_target_: planning.planners.BruteForce

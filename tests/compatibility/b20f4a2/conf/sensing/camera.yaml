@@ -1,0 +1,2 @@
+# The tracker gets what the detector finds in the working cameras' images.
+_target_: sim.mission.sensing.CameraSensing

@@ -1,0 +1,2 @@
+_target_: examples.own_planner.BestOf
+draws: 20  # plans tried each round

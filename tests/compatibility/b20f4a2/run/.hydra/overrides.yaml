@@ -1,0 +1,5 @@
+- +attack=worst_case
+- rounds=3
+- camera.rate=1
+- targets.count=8
+- video.enabled=false

@@ -1,0 +1,6 @@
+- video.dir=.
+- +attack=worst_case
+- rounds=2
+- camera.rate=1
+- targets.count=6
+- planner=greedy
