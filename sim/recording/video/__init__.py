@@ -1,1 +1,1 @@
-"""The video: one panel to a module, put together by `recorder`."""
+"""The video: one panel to a module, put together by `page`."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib.util
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -27,10 +28,15 @@ MAX_NUMBERED = 12  # drones; every panel draws a larger team with less detail
 
 _BITS = 4  # OpenCV takes fractions of a pixel as fixed-point numbers
 _ONE = 1 << _BITS
+_Stamp = tuple[Image, Image]  # paint times its opacity, and 255 less the opacity
 
 
 def blank(width: int, height: int, colour: Colour = PAPER) -> Image:
     return np.tile(np.array(colour, dtype=np.uint8), (1, width, 1)).repeat(height, axis=0)
+
+
+def clear(image: Image, colour: Colour = PAPER) -> None:
+    cv2.rectangle(image, (0, 0), image.shape[1::-1], colour, cv2.FILLED)
 
 
 def mix(colour: Colour, other: Colour, share: float) -> Colour:
@@ -49,10 +55,17 @@ def lines(
 def dashed(image: Image, corners: ArrayLike, colour: Colour, width: int = 1) -> None:
     """The outline of a polygon, (corners, 2)."""
     starts = np.asarray(corners, dtype=float)
-    for start, end in zip(starts, np.roll(starts, -1, axis=0), strict=True):
-        dashes = min(int(np.hypot(*(end - start)) / 12) + 1, 100)
-        shares = np.arange(2 * dashes).reshape(-1, 2, 1) / (2 * dashes - 1)
-        lines(image, start + shares * (end - start), colour, width)
+    dashes = []
+    for start, edge in zip(starts, np.roll(starts, -1, axis=0) - starts, strict=True):
+        count = min(int(np.hypot(*edge) / 12) + 1, 100)
+        dashes.append(start + np.arange(2 * count).reshape(-1, 2, 1) / (2 * count - 1) * edge)
+    lines(image, np.concatenate(dashes), colour, width)
+
+
+def polygons(image: Image, outlines: ArrayLike, colours: Sequence[Sequence[float]]) -> None:
+    """Fill convex polygons, (polygons, corners, 2), in turn."""
+    for outline, colour in zip(_fixed(outlines), colours, strict=True):
+        cv2.fillConvexPoly(image, outline, colour, cv2.LINE_AA, _BITS)
 
 
 def tint(image: Image, corners: ArrayLike, colour: Colour, opacity: float) -> None:
@@ -92,30 +105,77 @@ def text(
 
     `align` is the share of the text that lies left of `at[0]`.
     """
-    paint, opacity, clearness = _stamp(words, size, colour, bold)
-    height, width = opacity.shape
-    left, top = round(at[0] - align * width), round(at[1] - height / 2)
-    x, y = max(left, 0), max(top, 0)
-    under = image[y : max(top + height, 0), x : max(left + width, 0)]
-    if under.size:
-        part = np.s_[y - top : y - top + under.shape[0], x - left : x - left + under.shape[1]]
-        under[:] = cv2.blendLinear(paint[part], under, opacity[part], clearness[part])
+    stamp = _stamp(words, size, colour, bold)
+    height, width = stamp[0].shape[:2]
+    left = round(at[0] - align * width)
+    _paste(image, stamp, left, round(at[1] - height / 2))
     return int(left + width)
 
 
+def fitted_text(
+    image: Image,
+    words: str,
+    at: tuple[float, float],
+    size: int,
+    room: float,
+    colour: Colour = GREY,
+    bold: bool = False,
+) -> int:
+    """As `text`, but smaller, and at last cut short, where it is wider than `room` [px]."""
+    words, smallest = words[:400], max(0.7 * size, 10)
+    while size > smallest and _font(size, bold).getlength(words) > room:
+        size -= 1
+    while len(words) > 1 and _font(size, bold).getlength(words) > room:
+        words = words[:-2] + "\N{HORIZONTAL ELLIPSIS}"
+    return text(image, words, at, size, colour, bold=bold)
+
+
+def badge(image: Image, words: str, centre: ArrayLike, colour: Colour) -> None:
+    """White words on a rounded label."""
+    stamp, (x, y) = _badge(words, colour), np.asarray(centre).tolist()
+    height, width = stamp[0].shape[:2]
+    _paste(image, stamp, round(x - (width - 1) / 2), round(y - (height - 1) / 2))
+
+
+@cache
+def badge_width(words: str) -> int:
+    return max(round(_font(12, True).getlength(words)) + 11 * (len(words) > 1), 19)
+
+
+def _paste(image: Image, stamp: _Stamp, left: int, top: int) -> None:
+    paint, clearness = stamp
+    x, y = max(left, 0), max(top, 0)
+    under = image[y : max(top + len(paint), 0), x : max(left + paint.shape[1], 0)]
+    if under.size:
+        part = np.s_[y - top : y - top + under.shape[0], x - left : x - left + under.shape[1]]
+        cv2.add(cv2.multiply(under, clearness[part], scale=1 / 255), paint[part], dst=under)
+
+
 def _fixed(points: ArrayLike) -> NDArray[np.int32]:
-    return np.asarray(np.rint(np.clip(points, -1e5, 1e5) * _ONE), dtype=np.int32)
+    return np.asarray(np.rint(np.asarray(points).clip(-1e5, 1e5) * _ONE), dtype=np.int32)
 
 
 @lru_cache(maxsize=512)
-def _stamp(
-    words: str, size: int, colour: Colour, bold: bool
-) -> tuple[Image, NDArray[np.float32], NDArray[np.float32]]:
+def _stamp(words: str, size: int, colour: Colour, bold: bool) -> _Stamp:
     font = _font(size, bold)
     mask = PIL.Image.new("L", (int(font.getlength(words)) + 1, sum(font.getmetrics())))
     ImageDraw.Draw(mask).text((0, 0), words, 255, font)
-    opacity = np.asarray(mask, dtype=np.float32) / np.float32(255)
-    return blank(*mask.size, colour), opacity, np.float32(1) - opacity
+    return _masked(blank(*mask.size, colour), np.asarray(mask))
+
+
+@lru_cache(maxsize=256)
+def _badge(words: str, colour: Colour) -> _Stamp:
+    width, height, fine = badge_width(words), 19, 4
+    mask = PIL.Image.new("L", (fine * width, fine * height))
+    ImageDraw.Draw(mask).rounded_rectangle((0, 0, *mask.size), fine * height / 2, 255)
+    paint = blank(width, height, colour)
+    text(paint, words, (width / 2 + 0.4, height / 2 - 0.4), 12, WHITE, align=0.5, bold=True)
+    return _masked(paint, np.asarray(mask.reduce(fine)))
+
+
+def _masked(paint: Image, opacity: Image) -> _Stamp:
+    opacity = np.dstack([opacity] * 3)
+    return np.asarray(cv2.multiply(paint, opacity, scale=1 / 255)), 255 - opacity
 
 
 @cache

@@ -1,10 +1,11 @@
-"""The panel that shows each camera's image."""
+"""The panel that shows each camera's image, or what it reports where there is none."""
 
 from __future__ import annotations
 
 import math
 
 import cv2
+import numpy as np
 
 from perception.arrays import FloatArray, Image
 from sim.mission.records import FrameRecord, Shot
@@ -14,6 +15,7 @@ from sim.settings import Settings
 from sim.world.renderer import drone_colour
 
 _LARGE = 70  # a tile from which words can be read [px]
+_NO_IMAGE = (58, 64, 74)
 
 
 class Feeds:
@@ -28,37 +30,56 @@ class Feeds:
         self._side = max(pitch - 4 * self._border, 1)
         self._corners = [(pitch * (n % columns), pitch * (n // columns)) for n in range(count)]
         self._off, self._lost = self._blackout("CAMERA OFF"), self._blackout("DRONE LOST")
+        self._waiting = drawing.blank(self._side, self._side, _NO_IMAGE)
+        self._dark: dict[int, Image] = {}  # by camera, the black tile that the panel shows now
 
     def draw(self, image: Image, record: FrameRecord) -> None:
+        """`image` must be as the last call left it."""
         side, border, team = self._side, self._border, self._settings.team.size
         for number, (left, top) in enumerate(self._corners):
+            shot = record.shots.get(number)
+            if shot is None:
+                dark = self._waiting
+                if record.round:
+                    dark = self._off if record.flight.available[number] else self._lost
+                if self._dark.get(number) is dark:
+                    continue
+                self._dark[number] = dark
             colour = drone_colour(number) if number < team else drawing.DARK
             framed = image[top : top + side + 2 * border, left : left + side + 2 * border]
-            cv2.rectangle(framed, (0, 0), framed.shape[:2], colour, cv2.FILLED)
+            drawing.clear(framed, colour)
             tile = framed[border:-border, border:-border]
-            if number in record.shots:
-                self._draw_shot(tile, record.shots[number])
+            if shot is None:
+                tile[:] = dark
             else:
-                tile[:] = self._off if record.flight.available[number] else self._lost
+                self._dark.pop(number, None)
+                self._draw_shot(tile, shot)
             if side >= _LARGE:
                 name = f"Drone {number}" if number < team else "Fixed"
-                cv2.rectangle(tile, (0, 0), (8 * len(name) + 4, 16), colour, cv2.FILLED)
+                drawing.clear(tile[:17, : 8 * len(name) + 5], colour)
                 drawing.text(tile, name, (2, 7), 12, drawing.WHITE, bold=True)
 
     def _draw_shot(self, tile: Image, shot: Shot) -> None:
-        camera, scene = shot.frame.camera, self._settings.scene
-        tile[:] = cv2.resize(shot.frame.image, tile.shape[:2], interpolation=cv2.INTER_AREA)
-        zoom = self._side / camera.width
+        frame, found, side = shot.frame, shot.detections, self._side
+        scene, large = self._settings.scene, side >= _LARGE
 
         def pixels(points: FloatArray) -> FloatArray:
-            return (
-                camera.project(shapes.on_ground(points, scene.target_height)) + 0.5
-            ) * zoom - 0.5
+            if frame is None:  # as a camera above the searched ground would show them
+                offsets = points - (found.searched.low + found.searched.high) / 2
+                return (side - 1) / 2 - offsets[..., ::-1] * (side / self._settings.camera.view)
+            seen = frame.camera.project(shapes.on_ground(points, scene.target_height))
+            return (seen + 0.5) * side / (frame.camera.width, frame.camera.height) - 0.5
 
-        large = self._side >= _LARGE
+        if frame is None:
+            drawing.clear(tile, _NO_IMAGE)
+            if large:
+                drawing.text(tile, "no image", (side - 3, 7), 11, drawing.FAINT, align=1)
+        else:
+            _shrink(frame.image, tile)
         if large:
-            drawing.dashed(tile, pixels(shapes.fence(shot.frame.footprint)), drawing.WHITE)
-        rings = shot.detections.positions[:, None] + 1.2 * scene.target_radius * shapes.CIRCLE
+            footprint = found.searched if frame is None else frame.footprint
+            drawing.dashed(tile, pixels(shapes.fence(footprint)), drawing.WHITE)
+        rings = found.positions[:, None] + 1.2 * scene.target_radius * shapes.CIRCLE
         drawing.lines(tile, pixels(rings), drawing.TRACKED, 1 + large, closed=True)
 
     def _blackout(self, words: str) -> Image:
@@ -72,3 +93,12 @@ class Feeds:
         else:
             drawing.cross(tile, (side / 2, side / 2), side / 5, 2)
         return tile
+
+
+def _shrink(image: Image, tile: Image) -> None:
+    """Averaging pixels is fast only by halves, so first interpolate to a size that allows it."""
+    halvings = max(math.ceil(math.log2(len(image) / len(tile))), 0)
+    image = np.asarray(cv2.resize(image, (len(tile) << halvings,) * 2))
+    for _ in range(halvings):
+        image = np.asarray(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
+    tile[:] = image

@@ -9,14 +9,14 @@ import numpy as np
 
 from perception.arrays import FloatArray, Image
 from perception.camera import Camera
-from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord
 from sim.recording import shapes
-from sim.recording.video import drawing
+from sim.recording.video import bodies, captions, drawing
+from sim.recording.video.info import MissionInfo, working_drones
 from sim.world.cover import Cover
 from sim.world.ground import Ground
 from sim.world.meshes import DRONE_RADIUS
-from sim.world.renderer import SceneRenderer, drone_colour
+from sim.world.renderer import drone_colour
 from sim.world.textures import warp
 
 _ELEVATION, _AZIMUTH = np.radians(25), np.radians(20)
@@ -24,7 +24,7 @@ _ELEVATION, _AZIMUTH = np.radians(25), np.radians(20)
 
 class Overview:
     def __init__(
-        self, mission: Mission, ground: Ground, cover: Cover | None, width: int, height: int
+        self, mission: MissionInfo, ground: Ground, cover: Cover | None, width: int, height: int
     ) -> None:
         self._settings = mission.settings
         self._cover = cover
@@ -35,10 +35,15 @@ class Overview:
         scale = max(round(span / (2 * DRONE_RADIUS)), 1)
         self._drone_pixels = scale * DRONE_RADIUS * pixels_per_metre
         self._few = team <= drawing.MAX_NUMBERED
-        self._renderer = SceneRenderer(mission.settings.scene, ground, scale)
+        self._drone_radius = scale * DRONE_RADIUS
+        self._targets = bodies.Targets(mission.settings.scene, ground, camera, pixels_per_metre)
         self._background = _background(mission, ground, camera, pixels_per_metre)
         note = f"Drones drawn {scale} times life size"
         drawing.text(self._background, note, (8, height - 12), 11, drawing.GREY)
+        drawing.text(self._background, captions.shortcuts(mission), (8, 12), 12)
+        lens = mission.settings.camera
+        fixed = shapes.squares(np.reshape(lens.fixed, (-1, 2)), lens.footprint)
+        drawing.lines(self._background, self._on_ground(fixed), drawing.WHITE, 2, closed=True)
 
     def draw(self, image: Image, record: FrameRecord) -> None:
         camera, flight, targets = self._camera, record.flight, record.targets
@@ -47,7 +52,7 @@ class Overview:
         footprints = self._on_ground(
             shapes.squares(flight.positions, self._settings.camera.footprint)
         )
-        working = [drone for drone in record.shots if drone < len(eyes)]
+        working = working_drones(record)
         for drone in working:
             drawing.tint(
                 image, footprints[drone], drawing.mix(drone_colour(drone), drawing.WHITE, 0.2), 0.5
@@ -55,14 +60,10 @@ class Overview:
             drawing.lines(
                 image, [footprints[drone]], drone_colour(drone), 1 + self._few, closed=True
             )
-        fixed = shapes.squares(
-            np.reshape(self._settings.camera.fixed, (-1, 2)), self._settings.camera.footprint
-        )
-        drawing.lines(image, self._on_ground(fixed), drawing.WHITE, 2, closed=True)
         ring = 1.3 * self._settings.scene.target_radius * shapes.CIRCLE
         rings = self._on_ground(targets.positions[record.tally.marks, None] + ring)
         drawing.lines(image, rings, drawing.TRACKED, 1 + self._few, closed=True)
-        self._renderer.draw(image, camera, targets, None, smooth=True)
+        self._targets.draw(image, targets)
         if self._cover is not None:
             self._cover.draw(image, camera, flight.time)
 
@@ -70,18 +71,15 @@ class Overview:
             for drone in working:
                 self._draw_view(image, eyes[drone], footprints[drone], drone)
             for drone in np.flatnonzero(flight.available).tolist():
-                if drone not in record.shots:
+                if drone not in working:
                     plumb = [eyes[drone], self._on_ground(flight.positions[drone, :2])]
                     drawing.lines(image, [plumb], drawing.DARK)
-        self._renderer.draw(image, camera, None, flight, smooth=True)
+        bodies.draw_drones(image, camera, flight, self._drone_radius)
         if self._few:
             self._label(image, eyes, record)
         else:
-            for drone in set(range(len(eyes))) - set(working):
+            for drone in set(range(len(eyes))) - working:
                 drawing.cross(image, eyes[drone], 0.5 * self._drone_pixels, 2)
-
-    def close(self) -> None:
-        self._renderer.backend.close()
 
     def _on_ground(self, points: FloatArray) -> FloatArray:
         return self._camera.project(shapes.on_ground(points))
@@ -95,34 +93,34 @@ class Overview:
     def _label(self, image: Image, eyes: FloatArray, record: FrameRecord) -> None:
         """Each label takes the first place around its drone that covers no drone or label."""
         taken = [(eye, self._drone_pixels) for eye in eyes]  # centres and half widths
+        working = working_drones(record)
         for drone, eye in enumerate(eyes):
-            on = drone in record.shots
+            on = drone in working
             state = "" if on else " off" if record.flight.available[drone] else " lost"
             words = f"{drone}{state}"
-            half = 3.4 * (len(words) - 1)
-            aside = self._drone_pixels + half + 12
+            half = drawing.badge_width(words) / 2
+            aside = self._drone_pixels + half + 4
             places = eye + np.array([(aside, 0), (-aside, 0), (0, -23), (0, 23)])
-            clashes = sum(
-                (np.abs(places - centre) < (half + 8 + width, 18)).all(axis=1)
-                for centre, width in taken
-            )
-            x, y = places[np.argmin(clashes)]
-            taken.append((np.array([x, y]), half + 8))
-            colour = drone_colour(drone) if on else drawing.ALARM
-            drawing.lines(image, [[(x - half, y), (x + half, y)]], colour, 17)
-            drawing.text(image, words, (x + 1, y), 12, drawing.WHITE, align=0.5, bold=True)
+            centres, widths = map(np.array, zip(*taken, strict=True))
+            gaps = np.abs(places[:, None] - centres)
+            clashes = (gaps[..., 0] < half + widths) & (gaps[..., 1] < 18)
+            place = places[np.argmin(clashes.sum(axis=1))]
+            taken.append((place, half))
+            drawing.badge(image, words, place, drone_colour(drone) if on else drawing.ALARM)
 
 
-def _spectator(mission: Mission, width: int, height: int) -> Camera:
+def _spectator(mission: MissionInfo, width: int, height: int) -> Camera:
     """A still camera, behind the arena's -x edge, that just takes in the ground and the team."""
     corners, top = shapes.fence(mission.arena), mission.stations[:, 2].max()
-    points = np.vstack([shapes.on_ground(corners), shapes.on_ground(0.7 * corners, 1.04 * top)])
+    centre = corners.mean(axis=0)
+    aloft = shapes.on_ground(centre + 0.7 * (corners - centre), 1.04 * top)
+    points = np.vstack([shapes.on_ground(corners), aloft])
     level = np.array([np.cos(_AZIMUTH), np.sin(_AZIMUTH), 0.0])
     ahead = np.cos(_ELEVATION) * level - (0.0, 0.0, np.sin(_ELEVATION))
     right = np.cross(level, (0.0, 0.0, 1.0))
     rotation = np.column_stack([right, np.cross(ahead, right), ahead])
-    distance = 3.0 * max(2 * mission.arena.x_max, 1.5 * top)
-    position = np.array([0.0, 0.0, top / 2]) - distance * ahead
+    distance = 3.0 * max(mission.arena.x_max - mission.arena.x_min, 1.5 * top)
+    position = np.append(centre, top / 2) - distance * ahead
     for _ in range(4):  # slide sideways until the points are centred
         local = (points - position) @ rotation
         slopes = local[:, :2] / local[:, 2:]
@@ -131,7 +129,9 @@ def _spectator(mission: Mission, width: int, height: int) -> Camera:
     return Camera(position, rotation, float(focal), width, height)
 
 
-def _background(mission: Mission, ground: Ground, camera: Camera, pixels_per_metre: float) -> Image:
+def _background(
+    mission: MissionInfo, ground: Ground, camera: Camera, pixels_per_metre: float
+) -> Image:
     size = round(2 * pixels_per_metre * (ground.area.x_max - ground.area.x_min))
     texture = cv2.resize(ground.texture, (size, size), interpolation=cv2.INTER_AREA)
     fine = replace(

@@ -1,0 +1,78 @@
+"""What the panels know of a run. It is plain data, so that another process can draw."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+
+from perception.arrays import FloatArray
+from perception.box import Box
+from perception.detector import Detections
+from perception.tracker import Estimates
+from sim.mission.records import FrameRecord
+from sim.recording import shapes
+from sim.settings import Settings
+from sim.vehicles.fleet import FlightState
+from sim.world.targets.motion import TargetState
+
+if TYPE_CHECKING:
+    from sim.mission.mission import Mission
+
+_HEAT_CELLS = 96  # on a side
+_Record = TypeVar("_Record")
+
+
+@dataclass(frozen=True)
+class MissionInfo:
+    """The parts of a `Mission` that do not change while it flies."""
+
+    settings: Settings
+    arena: Box
+    stations: FloatArray  # (drones, 3) at time 0 [m]
+    rounds: int
+    choices: Mapping[str, str]  # the option of each group; it always names the planner
+
+    @classmethod
+    def of(cls, mission: Mission, choices: Mapping[str, str]) -> MissionInfo:
+        named = {"planner": type(mission.planner).__name__, **choices}
+        return cls(mission.settings, mission.arena, mission.stations, mission.rounds, named)
+
+
+def believed_density(mission: Mission, record: FrameRecord) -> FloatArray | None:
+    """Targets per square metre, (cells, cells), where the belief has no single estimates."""
+    if record.estimates.covariances is not None:
+        return None
+    return shapes.intensity(mission.tracker.forecast(np.zeros(1)), mission.arena, _HEAT_CELLS)
+
+
+def plain_frame(record: FrameRecord) -> FrameRecord:
+    """Without classes of the user's, which another process may be unable to import."""
+    shots = {
+        camera: replace(shot, detections=plain(Detections, shot.detections))
+        for camera, shot in record.shots.items()
+    }
+    return replace(
+        record,
+        flight=plain(FlightState, record.flight),
+        targets=plain(TargetState, record.targets),
+        shots=shots,
+        estimates=plain(Estimates, record.estimates),
+    )
+
+
+def plain(kind: type[_Record], value: _Record) -> _Record:
+    """`value` as exactly the dataclass `kind`."""
+    if type(value) is kind:
+        return value
+    dataclass_type: Any = kind
+    names = (field.name for field in fields(dataclass_type) if field.init)
+    return kind(**{name: getattr(value, name) for name in names if hasattr(value, name)})
+
+
+def working_drones(record: FrameRecord) -> frozenset[int]:
+    """The drones whose cameras are on. In round 0, the start, none has taken an image yet."""
+    drones = range(len(record.flight.positions))
+    return frozenset(drone for drone in drones if drone in record.shots or not record.round)

@@ -1,0 +1,46 @@
+"""The signs on the map, which its legend shows too."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from perception.arrays import FloatArray, Image
+from sim.recording.video import drawing
+from sim.world.renderer import drone_colour
+
+_UNSEEN = (120, 125, 132)
+
+
+def region(image: Image, corners: FloatArray, number: int, on: bool) -> None:
+    if on:
+        drawing.tint(image, corners, drone_colour(number), 0.2)
+    else:
+        drawing.dashed(image, corners, drone_colour(number))
+
+
+def arrow(image: Image, start: FloatArray, end: FloatArray, colour: drawing.Colour) -> None:
+    length = np.hypot(*(end - start))
+    if length > 12:
+        x, y = 7 * (start - end) / length
+        barbs = [
+            end + np.array([x - y / 2, y + x / 2]),
+            end,
+            end + np.array([x + y / 2, y - x / 2]),
+        ]
+        drawing.lines(image, [[start, end]], colour)
+        drawing.lines(image, [barbs], colour)
+
+
+def targets(image: Image, centres: FloatArray, radius: float, tracked: bool) -> None:
+    if tracked:
+        drawing.discs(image, centres, 1.2 * radius, drawing.DARK)
+    drawing.discs(image, centres, 0.8 * radius, drawing.TRACKED if tracked else _UNSEEN)
+
+
+def drone(image: Image, centre: FloatArray, number: int, on: bool, numbered: bool) -> None:
+    if not on:
+        drawing.cross(image, centre, 10.5 if numbered else 4.5, 2 + numbered)
+    if numbered:
+        drawing.badge(image, str(number), centre, drone_colour(number))
+    elif on:
+        drawing.discs(image, centre, 3, drone_colour(number))
