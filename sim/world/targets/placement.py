@@ -51,6 +51,38 @@ def scatter(count: int, arena: Box, radius: float, rng: np.random.Generator) -> 
     return np.asarray(xs[column] + 1j * ys[row])
 
 
+def gather(
+    groups: IntArray, spread: float, arena: Box, radius: float, rng: np.random.Generator
+) -> Points:
+    """Like `scatter`, but the discs of each group lie within about `spread` [m] of one place."""
+    anywhere = scatter(len(groups), arena, radius, rng)  # refuses more than fit
+    if not len(groups):
+        return anywhere
+    room = arena.grown(-radius)
+    inner = arena.grown(-min(spread, *(arena.high - arena.low) / 2))
+    count = int(groups.max()) + 1
+    sites = rng.uniform(inner.low, inner.high, (_THROWS * count, 2)).view(complex)[:, 0]
+    centres, apart = sites[:1], spread
+    while len(centres) < count:  # as far apart as the arena allows, up to touching
+        for batch in sites.reshape(_THROWS, count):
+            centres = admit(centres, batch, apart)[:count]
+        apart *= 0.8
+        if apart < radius / 100:
+            centres = sites[:count]
+    points, placed = anywhere.copy(), np.zeros(len(groups), dtype=bool)
+    for throw in range(10 * _THROWS):
+        waiting = np.flatnonzero(~placed)
+        area, turn = rng.random((2, len(waiting)))
+        reach = spread * (0.8 + throw / _THROWS / 2) * np.sqrt(area)
+        points[waiting] = centres[groups[waiting]] + reach * np.exp(2j * np.pi * turn)
+        order = np.concatenate([np.flatnonzero(placed), waiting])
+        placed[waiting] = room.contains(as_rows(points[waiting]))
+        placed[order[close_pairs(points[order], _SPACING * radius)[1]]] = False
+        if placed.all():
+            return points
+    return anywhere  # too crowded for groups to stand apart
+
+
 def admit(placed: Points, candidates: Points, radius: float) -> Points:
     """`placed`, followed by the candidates that are clear of them and of earlier candidates."""
     points = np.concatenate([placed, candidates])

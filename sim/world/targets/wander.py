@@ -63,9 +63,8 @@ class Wander(TargetMotion):
         self._steps_done = 0
         self._ids_used = self.count
         # One entry a vehicle, at the start of the current step.
-        self._points = scatter(self.count, arena, radius, rng)
+        self._points, self._headings = self._place(arena)
         self._ids = np.arange(self.count)
-        self._headings = rng.uniform(-np.pi, np.pi, self.count)
         self._speeds = rng.uniform(self.min_speed, self.max_speed, self.count)
         self._leaving = np.zeros(self.count, dtype=bool)
         self._plan_step(())
@@ -93,6 +92,11 @@ class Wander(TargetMotion):
             return self.count
         mean = self.arrival_rate * duration
         return self.count + math.ceil(mean + 5 * math.sqrt(mean))
+
+    def _place(self, arena: Box) -> tuple[Points, FloatArray]:
+        """Where the vehicles start, and their headings [rad]."""
+        points = scatter(self.count, arena, self._radius, self._rng)
+        return points, self._rng.uniform(-np.pi, np.pi, self.count)
 
     def _intent(self, footprints: Sequence[Box]) -> tuple[Points, FloatArray]:
         """Where each vehicle would go if it were alone, as a direction and a speed [m/s]."""

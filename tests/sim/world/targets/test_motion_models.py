@@ -4,6 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from omegaconf import OmegaConf
+from scipy.cluster.hierarchy import fclusterdata
 from scipy.spatial.distance import pdist
 
 from perception.box import Box
@@ -11,12 +12,13 @@ from sim.config.compose import compose
 from sim.errors import InputError
 from sim.typed import instantiate
 from sim.world.targets.evasive import Evasive
+from sim.world.targets.herds import Herds
 from sim.world.targets.static import Static
 from sim.world.targets.wander import Wander
 
 ARENA, RADIUS = Box.square(10), 0.37
 FOOTPRINTS = [Box.square(3), Box.square(3, (3, 3))]
-each_model = pytest.mark.parametrize("model", [Wander, Static, Evasive])
+each_model = pytest.mark.parametrize("model", [Wander, Static, Evasive, Herds])
 
 
 def start(motion, seed=0, arena=ARENA):
@@ -40,6 +42,10 @@ def configured(*overrides):
         Wander(60, min_speed=0.5, max_speed=2.0, turn_noise=3.0),
         Wander(20, arrival_rate=20.0, departure_rate=0.1),
         Evasive(80),
+        Herds(),
+        Herds(144, herds=2),
+        Herds(3, herds=9, regroup_rate=1.0),
+        Herds(0, arrival_rate=1.0, departure_rate=0.2, regroup_rate=0.2),
         Static(100),
         Static(144),
     ],
@@ -47,7 +53,7 @@ def configured(*overrides):
 def test_targets_stay_inside_and_apart(motion):
     for state in play(motion, 40, period=0.13, footprints=FOOTPRINTS):
         assert ARENA.grown(-RADIUS).contains(state.positions).all()
-        assert pdist(state.positions).min() >= 2 * RADIUS - 1e-9
+        assert pdist(state.positions).min(initial=9) >= 2 * RADIUS - 1e-9
 
 
 def test_wanderers_keep_their_speed_face_forwards_and_spread_evenly():
@@ -129,6 +135,24 @@ def test_evasive_targets_clear_a_footprint_and_otherwise_wander():
 
     assert inside(Evasive()) < 0.1 < 1 < inside(Wander())
     assert np.array_equal(play(Evasive(), 9)[-1].positions, play(Wander(), 9)[-1].positions)
+
+
+def groups(state):
+    return fclusterdata(state.positions, 5 * RADIUS, "distance").max()
+
+
+def test_herds_keep_together_and_travel():
+    states = play(Herds(regroup_rate=0.0), 200, period=10, arena=Box.square(30))
+    assert np.median([groups(state) for state in states]) == 3 == max(map(groups, states))
+    paths = np.array([state.positions for state in states])
+    assert np.ptp(paths, axis=0).max(axis=1).min() > 4
+    assert np.linalg.norm(np.diff(paths, axis=0), axis=2).max() <= 10 * 0.225
+
+
+def test_a_herd_splits_and_merges_again():
+    states = play(Herds(12, herds=1, regroup_rate=0.01), 600, period=10, arena=Box.square(20))
+    changes = np.diff([groups(state) for state in states])
+    assert groups(states[0]) == 1 and changes.max() == 1 and changes.min() == -1
 
 
 @each_model
