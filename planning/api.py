@@ -23,6 +23,7 @@ PLANNERS: Mapping[str, Callable[..., Planner]] = {
     "ordered_greedy": planners.OrderedGreedy,
     "distributed": planners.Distributed,
     "lookahead": planners.Lookahead,
+    "pattern": planners.Pattern,
 }
 ATTACKERS: Mapping[str, Callable[..., Attacker]] = {
     "worst_case": attackers.WorstCase,

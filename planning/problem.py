@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from planning import checks
 from planning.arrays import BoolArray, FloatArray, IntArray
+from planning.conflicts import Draft, conflicts_of
 from planning.objectives.base import Objective
 
 
@@ -32,6 +33,7 @@ class Problem:
     `owners[i]` is the robot, from 0, that can fly trajectory i. The `distributed` planner also
     needs `positions`, (robots, 2) [m]; `lookahead` needs `horizon`, called with a number of legs.
     `situation` is for planners that look past f: in a mission, all that the team believes.
+    `conflicts`, (pairs, 2), are trajectories of which a plan may hold only one.
     """
 
     def __init__(
@@ -43,6 +45,7 @@ class Problem:
         positions: ArrayLike | None = None,
         horizon: Callable[[int], Horizon] | None = None,
         situation: Any = None,
+        conflicts: ArrayLike | None = None,
     ) -> None:
         if not isinstance(objective, Objective):
             raise ValueError(
@@ -62,6 +65,9 @@ class Problem:
             )
         self.horizon = horizon
         self.situation = situation
+        self.conflicts = (
+            None if conflicts is None else conflicts_of(conflicts, self.owners, self.options)
+        )
 
     @cached_property
     def options(self) -> list[IntArray]:
@@ -82,8 +88,20 @@ class Problem:
 
     def among(self, trajectories: IntArray) -> Problem:
         """The choice among some of the trajectories, which are numbered anew in this order."""
-        objective = self.objective.among(trajectories)
-        return Problem(objective, self.owners[trajectories], self.alpha, positions=self.positions)
+        objective, owners = self.objective.among(trajectories), self.owners[trajectories]
+        pairs = None
+        if self.conflicts is not None:
+            pairs = np.column_stack(self.conflicts.matrix[trajectories][:, trajectories].nonzero())
+        return Problem(objective, owners, self.alpha, positions=self.positions, conflicts=pairs)
+
+    def switched(self, chosen: IntArray, trajectory: int) -> IntArray | None:
+        """An allowed plan with one choice changed. None if those in its way cannot make way."""
+        if self.conflicts is not None:
+            draft = Draft(self.conflicts, chosen)
+            return draft.plan if draft.take(trajectory) else None
+        other = chosen.copy()
+        other[self.owners[trajectory]] = trajectory
+        return other
 
     def values_after(self, chosen: IntArray, alive: BoolArray) -> FloatArray:
         """f of a plan after each of some attacks on `alpha` robots, (robots, attacks)."""

@@ -24,6 +24,7 @@ class Candidates:
     names: tuple[str, ...]  # (k,) without spaces, and distinct within a robot
     starts: FloatArray  # (k, 2) [m]
     ends: FloatArray  # (k, 2) [m]
+    conflicts: IntArray | None = None  # (pairs, 2) that may not both be flown
 
 
 @dataclass(frozen=True)

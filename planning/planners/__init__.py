@@ -6,6 +6,7 @@ from planning.planners.distributed import Distributed
 from planning.planners.lookahead import Lookahead
 from planning.planners.optimal import Optimal
 from planning.planners.ordered_greedy import OrderedGreedy
+from planning.planners.pattern import Pattern
 from planning.planners.refined import Refined
 from planning.planners.resilient import Resilient
 
@@ -16,6 +17,7 @@ __all__ = [
     "Lookahead",
     "Optimal",
     "OrderedGreedy",
+    "Pattern",
     "Random",
     "Refined",
     "Resilient",

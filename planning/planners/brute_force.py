@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.arrays import FloatArray, IntArray, every_choice
+from planning.arrays import FloatArray, IntArray, every_choice, row_entries
+from planning.conflicts import Conflicts
 from planning.deadline import NEVER, Deadline
 from planning.objectives.separable import SeparableObjective
 from planning.planners.base import Plan
@@ -47,7 +48,10 @@ class BruteForce:
 
 
 def worst_cases(problem: Problem, deadline: Deadline) -> FloatArray | None:
-    """Every plan's worst-case value, flat and in robot order; None if the deadline comes first."""
+    """Every plan's worst-case value, flat and in robot order; None if the deadline comes first.
+
+    A plan with a conflict is worth -inf.
+    """
     options = problem.options
     batch = 1  # of sets, between looks at the clock
     if isinstance(problem.objective, SeparableObjective):
@@ -65,7 +69,20 @@ def worst_cases(problem: Problem, deadline: Deadline) -> FloatArray | None:
             values[at : at + batch] = problem.objective.values(sets[at : at + batch])
         shape = [len(options[robot]) if robot in survivors else 1 for robot in axes]
         np.minimum(worst, values.reshape(shape), out=worst)
+    if problem.conflicts is not None:
+        strike_conflicts(worst, problem.conflicts, options)
     return worst.ravel()
+
+
+def strike_conflicts(table: FloatArray, conflicts: Conflicts, options: list[IntArray]) -> None:
+    """In a table with an entry for each choice of `options`, set those that conflict to -inf."""
+    axes = [robot for robot, own in enumerate(options) if len(own) > 1]
+    grid = table.reshape([len(options[robot]) for robot in axes])
+    for first, second in np.unique(np.sort(conflicts.owners[conflicts.pairs]), axis=0).tolist():
+        shape = [len(options[robot]) if robot in (first, second) else 1 for robot in axes]
+        clash = np.zeros((len(options[first]), len(conflicts.owners)), dtype=bool)
+        clash[row_entries(conflicts.matrix, options[first])[:2]] = True
+        np.copyto(grid, -np.inf, where=clash[:, options[second]].reshape(shape))
 
 
 def best_of(problem: Problem, table: FloatArray) -> IntArray:

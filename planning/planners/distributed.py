@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from planning import checks
 from planning.arrays import FloatArray, IntArray
+from planning.conflicts import Draft
 from planning.planners.base import Plan
 from planning.planners.resilient import bait_then_greedy
 from planning.problem import Problem
@@ -22,7 +22,7 @@ class Distributed:
     """Each clique plans alone, as if all `alpha` failures could strike it.
 
     Robots at most `radio_range` [m] apart hear each other; None is unlimited. A message goes
-    from one robot to one other.
+    from one robot to one other. Where trajectories conflict, the cliques choose in turn.
     """
 
     def __init__(self, radio_range: float | None = None) -> None:
@@ -41,12 +41,23 @@ class Distributed:
             positions = np.zeros((problem.robot_count, 2))
         cliques, messages = form_cliques(positions, self._range)
         chosen, evaluations = np.zeros(problem.robot_count, dtype=np.intp), len(problem.owners)
+        draft = None if problem.conflicts is None else Draft(problem.conflicts)
         for clique in cliques:
             offered = np.concatenate([problem.options[robot] for robot in clique])
-            chosen[clique], gains = bait_then_greedy(problem, offered)
+            chosen[clique], gains = bait_then_greedy(problem, offered, draft)
             evaluations += gains
             messages += len(clique) * (len(clique) - 1)  # each tells the others what it could see
+        if problem.conflicts is not None:
+            messages += _messages_across(problem.owners[problem.conflicts.pairs], cliques)
         return Plan(chosen, evaluations=evaluations, messages=messages)
+
+
+def _messages_across(pairs: IntArray, cliques: list[IntArray]) -> int:
+    """One each way between robots of different cliques whose trajectories may conflict."""
+    clique_of = np.repeat(np.arange(len(cliques)), [len(clique) for clique in cliques])
+    clique_of = clique_of[np.argsort(np.concatenate(cliques))]
+    across = pairs[clique_of[pairs[:, 0]] != clique_of[pairs[:, 1]]]
+    return 2 * len(np.unique(np.sort(across), axis=0))
 
 
 def form_cliques(positions: FloatArray, radio_range: float) -> tuple[list[IntArray], int]:
@@ -60,6 +71,8 @@ def form_cliques(positions: FloatArray, radio_range: float) -> tuple[list[IntArr
     count = len(positions)
     if np.hypot(*np.ptp(positions, axis=0)) <= radio_range:  # spares listing every pair
         return [np.arange(count)], 3 * count * (count - 1) + count - 1
+    from scipy.spatial import KDTree  # slow to import
+
     pairs = KDTree(positions).query_pairs(radio_range, output_type="ndarray")
     heard = np.bincount(pairs.ravel(), minlength=count)
     rank = np.argsort(np.argsort(-heard, kind="stable"))  # 0 is the highest

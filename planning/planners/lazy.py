@@ -11,6 +11,7 @@ import heapq
 import numpy as np
 
 from planning.arrays import IntArray, row_entries, sums_by
+from planning.conflicts import Draft
 from planning.objectives.detections import ExpectedDetections
 from planning.problem import Problem
 
@@ -18,14 +19,19 @@ _MANY = 400  # trajectories, from which batches are faster than a heap
 _BATCH_PER_PICK = 32  # keeps batches small where robots overlap so much that few are picked
 
 
-def lazy_greedy(problem: Problem, trajectories: IntArray) -> tuple[IntArray, int]:
+def lazy_greedy(
+    problem: Problem, trajectories: IntArray, draft: Draft | None = None
+) -> tuple[IntArray, int]:
     """The choices of the owners of `trajectories`, and how many gains were evaluated anew."""
-    if isinstance(problem.objective, ExpectedDetections) and len(trajectories) >= _MANY:
-        return _in_batches(problem, problem.objective, trajectories)
-    return _one_by_one(problem, trajectories)
+    objective = problem.objective
+    if draft is None and isinstance(objective, ExpectedDetections) and len(trajectories) >= _MANY:
+        return _in_batches(problem, objective, trajectories)
+    return _one_by_one(problem, trajectories, draft)
 
 
-def _one_by_one(problem: Problem, trajectories: IntArray) -> tuple[IntArray, int]:
+def _one_by_one(
+    problem: Problem, trajectories: IntArray, draft: Draft | None
+) -> tuple[IntArray, int]:
     if not len(trajectories):
         return trajectories, 0
     owners = problem.owners[trajectories].tolist()
@@ -37,17 +43,21 @@ def _one_by_one(problem: Problem, trajectories: IntArray) -> tuple[IntArray, int
     selection = problem.objective.selection()
     chosen: list[int] = []
     evaluations = 0
-    while waiting:
+    while waiting and heap:
         _, trajectory, robot, evaluated_at = heap[0]
         if robot not in waiting:
             heapq.heappop(heap)
-        elif evaluated_at == len(chosen):
+        elif evaluated_at < len(chosen):
+            evaluations += 1
+            heapq.heapreplace(heap, (-selection.gain(trajectory), trajectory, robot, len(chosen)))
+        elif draft is None or draft.take(trajectory):
             selection.add(trajectory)
             chosen.append(trajectory)
             waiting.remove(robot)
         else:
-            evaluations += 1
-            heapq.heapreplace(heap, (-selection.gain(trajectory), trajectory, robot, len(chosen)))
+            heapq.heappop(heap)
+    if draft is not None:  # these were moved to a trajectory that they had been refused
+        chosen += [draft.take_first([draft.plan[robot]]) for robot in sorted(waiting)]
     return np.array(chosen), evaluations
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from planning.attackers.base import survivors_of
 from planning.attackers.worst_case import worst_attack
 from planning.deadline import Deadline
 from planning.planners.base import Plan
-from planning.planners.brute_force import best_of, is_enumerable, worst_cases
+from planning.planners.brute_force import best_of, is_enumerable, strike_conflicts, worst_cases
 from planning.planners.refined import STEPS, refine
 from planning.problem import Horizon, Problem
 from planning.search.attack_pool import pool_for, soft_minimum
@@ -30,7 +31,7 @@ class Lookahead:
 
     Each round counts `discount` times the one before. Small teams are solved exactly. Larger ones
     start from `refined`, leg by leg, and then change whole routes. On a problem that has no
-    `horizon` there is one leg to plan, and this is `refined`.
+    `horizon` there is one leg to plan, and this is `refined`. Conflicts bind the first leg.
     """
 
     def __init__(
@@ -59,14 +60,23 @@ class Lookahead:
         if problem.alpha == problem.robot_count:  # every route is worth the same
             return refine(problem, [STEPS], rng, deadline)
         weights = [self._discount**leg for leg in range(len(rounds))]
-        routes = _enumerated(rounds, weights, deadline.share(0.5))
+        firsts = _FirstLegs(problem, horizon.legs[0])
+        routes = _enumerated(rounds, weights, firsts, deadline.share(0.5))
         if routes is None:
-            routes = _leg_by_leg(horizon, rounds, rng, deadline.share(0.7))
-            routes = _improved(rounds, weights, routes, rng, deadline)
+            routes = _leg_by_leg(horizon, rounds, problem, rng, deadline.share(0.7))
+            routes = _improved(rounds, weights, routes, firsts, rng, deadline)
         return Plan(horizon.legs[0][routes])
 
 
-def _enumerated(rounds: list[Problem], weights: list[float], deadline: Deadline) -> IntArray | None:
+@dataclass(frozen=True)
+class _FirstLegs:
+    problem: Problem  # of the present round, whose conflicts bind the routes
+    of_route: IntArray  # (routes,) its trajectory in that problem
+
+
+def _enumerated(
+    rounds: list[Problem], weights: list[float], firsts: _FirstLegs, deadline: Deadline
+) -> IntArray | None:
     first = rounds[0]
     if not is_enumerable([len(own) for own in first.options], first.alpha, _ENUMERABLE):
         return None
@@ -75,18 +85,26 @@ def _enumerated(rounds: list[Problem], weights: list[float], deadline: Deadline)
         if (table := worst_cases(posed, deadline)) is None:
             return None
         total = total + weight * table
+    if (conflicts := firsts.problem.conflicts) is not None:
+        strike_conflicts(total, conflicts, [firsts.of_route[own] for own in first.options])
     return best_of(first, total)
 
 
 def _leg_by_leg(
-    horizon: Horizon, rounds: list[Problem], rng: np.random.Generator, deadline: Deadline
+    horizon: Horizon,
+    rounds: list[Problem],
+    present: Problem,
+    rng: np.random.Generator,
+    deadline: Deadline,
 ) -> IntArray:
     """The routes that `refined` would fly, seeing one round at a time."""
     routes = np.arange(len(rounds[0].owners))
     for done, (posed, legs) in enumerate(zip(rounds, horizon.legs, strict=True)):
         offered = routes[np.unique(legs[routes], return_index=True)[1]]
         turn = deadline.share(1 / (len(rounds) - done))
-        plan = refine(posed.among(offered), [STEPS], rng, turn)
+        bound = done == 0 and present.conflicts is not None
+        choice = present.among(legs[offered]) if bound else posed.among(offered)
+        plan = refine(choice, [STEPS], rng, turn)
         chosen = offered[list(plan.trajectories)]
         routes = routes[np.isin(legs[routes], legs[chosen])]
     return np.asarray(chosen)
@@ -96,6 +114,7 @@ def _improved(
     rounds: list[Problem],
     weights: list[float],
     routes: IntArray,
+    firsts: _FirstLegs,
     rng: np.random.Generator,
     deadline: Deadline,
 ) -> IntArray:
@@ -120,6 +139,9 @@ def _improved(
                 break
             outcomes = [pool.outcomes(robot) for pool in pools]
             scores = np.dot(weights, [soft_minimum(values, softness) for values in outcomes])
+            if (conflicts := firsts.problem.conflicts) is not None:
+                clashes = conflicts.clashes(firsts.of_route[pools[0].chosen])
+                scores[clashes[firsts.of_route[rounds[0].options[robot]]] > 0] = -np.inf
             for pool, values in zip(pools, outcomes, strict=True):
                 pool.switch(robot, int(scores.argmax()), values)
     return best

@@ -10,6 +10,7 @@ from planning import checks
 from planning.arrays import IntArray
 from planning.attackers.base import Attack
 from planning.attackers.heuristics import costliest_losses
+from planning.conflicts import Draft
 from planning.deadline import Deadline
 from planning.planners.base import Plan
 from planning.problem import Problem
@@ -38,8 +39,10 @@ class OrderedGreedy:
         reaches = [problem.objective.values(own[None])[0] for own in problem.options]
         selection = problem.objective.selection()
         chosen = np.zeros(problem.robot_count, dtype=np.intp)
+        draft = None if problem.conflicts is None else Draft(problem.conflicts)
         for robot in np.argsort(reaches, kind="stable"):
-            chosen[robot] = best = max(problem.options[robot].tolist(), key=selection.gain)
+            ranked = sorted(problem.options[robot].tolist(), key=selection.gain, reverse=True)
+            chosen[robot] = best = ranked[0] if draft is None else draft.take_first(ranked)
             selection.add(best)
         if self._local_search:
             return Plan(_climb(problem, chosen, self._steps, deadline))
@@ -61,8 +64,8 @@ def _climb(problem: Problem, chosen: IntArray, steps: int, deadline: Deadline) -
         robot = problem.owners[trajectory]
         if chosen[robot] == trajectory:
             continue
-        trial = chosen.copy()
-        trial[robot] = trajectory
+        if (trial := problem.switched(chosen, trajectory)) is None:
+            continue
         trial_value, steps = score(trial), steps - 1
         if deadline.passed:  # the attack may be incomplete
             break

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from planning.arrays import IntArray
+from planning.conflicts import Draft
 from planning.planners.base import Plan
 from planning.planners.lazy import lazy_greedy
 from planning.problem import Problem
@@ -22,20 +23,34 @@ class Resilient:
         return Plan(chosen, evaluations=len(problem.owners) + evaluations)
 
 
-def best_singles(problem: Problem, trajectories: IntArray) -> IntArray:
-    """The best lone trajectory of each robot that owns some of these, best robot first."""
-    ranked = trajectories[np.lexsort((trajectories, -problem.singles[trajectories]))]
-    _, firsts = np.unique(problem.owners[ranked], return_index=True)
-    return ranked[np.sort(firsts)]
-
-
-def bait_then_greedy(problem: Problem, trajectories: IntArray) -> tuple[IntArray, int]:
+def bait_then_greedy(
+    problem: Problem, trajectories: IntArray, draft: Draft | None = None
+) -> tuple[IntArray, int]:
     """Algorithm 1 among the owners of `trajectories`.
 
     Returns their choices in robot order, and the number of gains evaluated beyond the singles.
+    Where there are conflicts, each choice is the best that the `draft` can take.
     """
-    bait = best_singles(problem, trajectories)[: problem.alpha]
-    free = trajectories[~np.isin(problem.owners[trajectories], problem.owners[bait])]
-    rest, evaluations = lazy_greedy(problem, free)
+    if draft is None and problem.conflicts is not None:
+        draft = Draft(problem.conflicts)
+    bait = best_singles(problem, trajectories, problem.alpha, draft)
+    is_bait = np.zeros(problem.robot_count, dtype=bool)
+    is_bait[problem.owners[bait]] = True
+    free = trajectories[~is_bait[problem.owners[trajectories]]]
+    rest, evaluations = lazy_greedy(problem, free, draft)
     chosen = np.concatenate([bait, rest])
     return chosen[np.argsort(problem.owners[chosen])], evaluations
+
+
+def best_singles(
+    problem: Problem, trajectories: IntArray, count: int | None = None, draft: Draft | None = None
+) -> IntArray:
+    """The best lone trajectory of each of up to `count` robots, best robot first."""
+    ranked = trajectories[np.lexsort((trajectories, -problem.singles[trajectories]))]
+    bait: dict[int, int] = {}  # by robot
+    for trajectory, robot in zip(ranked.tolist(), problem.owners[ranked].tolist(), strict=True):
+        if len(bait) == count:
+            break
+        if robot not in bait and (draft is None or draft.take(trajectory)):
+            bait[robot] = trajectory
+    return np.array(list(bait.values()), dtype=np.intp)

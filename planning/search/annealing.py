@@ -47,6 +47,8 @@ def anneal(
             # The weight of both fates over that of being a victim.
             odds = 1 + np.exp(np.minimum((price - gains) / softness, 300))
             energies = softness * np.log((odds / odds[pool.place(robot)]).sum(axis=1))
+            if problem.conflicts is not None:
+                energies[problem.conflicts.blocked(pool.chosen, robot)] = np.inf
             place = int((energies - rng.gumbel(0, noise, len(energies))).argmin())
             pool.move(robot, place, rng.random(pool.capacity) * odds[place] > 1)
         price += softness * (1 - pool.alive.mean() - share) / np.sqrt(4 * share * (1 - share))

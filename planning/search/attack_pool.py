@@ -43,6 +43,12 @@ class AttackPool:
             self.move(robot, place, self.alive[robot])
             self.values = outcomes[place]
 
+    def adopt(self, chosen: IntArray) -> None:
+        """Switch to a plan that differs in a few robots."""
+        for robot in np.flatnonzero(chosen != self.chosen).tolist():
+            place = int(self._problem.options[robot].searchsorted(chosen[robot]))
+            self.switch(robot, place, self.outcomes(robot))
+
     def gains(self, robot: int) -> FloatArray:
         """(places, attacks): what each trajectory adds if the robot survives, plus a constant."""
         options, spared = self._problem.options[robot], self.alive[robot]

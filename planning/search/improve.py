@@ -94,23 +94,44 @@ class Search:
 
     def _sweep(self, softness: float) -> bool:
         """Let each robot take its best trajectory. Did any move?"""
-        pool, moved = self.pool, False
+        pool, conflicts, moved = self.pool, self._problem.conflicts, False
         for robot in self._rng.permutation(self._problem.robot_count).tolist():
             if self._deadline.passed:
                 break
             outcomes = pool.outcomes(robot)
             scores = soft_minimum(outcomes, softness)
             now = scores[pool.place(robot)]
+            if conflicts is not None and scores.max() > now + margin(now):
+                blocked = conflicts.blocked(pool.chosen, robot)
+                wanted = int(scores.argmax())
+                scores[blocked] = -np.inf
+                if blocked[wanted] and self._displace(robot, wanted, scores.max(), softness):
+                    moved = True
+                    continue
             if scores.max() > now + margin(now):
                 pool.switch(robot, int(scores.argmax()), outcomes)
                 moved = True
         return moved
 
+    def _displace(self, robot: int, place: int, bar: float, softness: float) -> bool:
+        """Take a trajectory for which others must make way, if the plan then scores above `bar`."""
+        pool, before = self.pool, self.pool.chosen.copy()
+        trial = self._problem.switched(before, self._problem.options[robot][place])
+        if trial is None:
+            return False
+        pool.adopt(trial)
+        if soft_minimum(pool.values[None], softness)[0] > bar + margin(bar):
+            return True
+        pool.adopt(before)
+        return False
+
     def _kick(self) -> None:
         pool = self.pool
         pool.chosen = self._incumbent.best
         for robot in self._rng.permutation(len(pool.chosen))[:_KICK]:
-            pool.chosen[robot] = self._rng.choice(self._problem.options[robot])
+            trajectory = self._rng.choice(self._problem.options[robot])
+            if (kicked := self._problem.switched(pool.chosen, trajectory)) is not None:
+                pool.chosen = kicked
         pool.load(pool.alive)
 
     def _new_attacks(self, softness: float) -> BoolArray:

@@ -62,6 +62,10 @@ class _Master:
         self._rows: list[tuple[IntArray, IntArray, FloatArray]] = []  # (row, variable, factor)
         self._limits: list[float] = []  # above each row
         self._add(problem.owners, np.arange(self._value), np.ones(self._value), [1] * count)
+        if problem.conflicts is not None:
+            pairs = problem.conflicts.pairs
+            rows = np.arange(len(pairs)).repeat(2)
+            self._add(rows, pairs.ravel(), np.ones(pairs.size), [1] * len(pairs))
 
     def guard_against(self, alive: BoolArray) -> None:
         if alive.tobytes() in self._attacks:

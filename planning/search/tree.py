@@ -11,6 +11,7 @@ import numpy as np
 
 from planning.arrays import BoolArray, FloatArray, IntArray
 from planning.attackers.base import survivors_of
+from planning.conflicts import Conflicts
 from planning.deadline import Deadline
 from planning.objectives.separable import SeparableObjective
 from planning.problem import Problem
@@ -68,12 +69,26 @@ class _Tree:
             if self._deadline.passed:
                 stack.append((nodes, ceilings))
                 break
+            if self._problem.conflicts is not None:
+                possible = self._strike_conflicts(children, self._problem.conflicts)
+                children, child_ceilings = children[possible], child_ceilings[possible]
             whole = (children.sum(axis=2) == 1).all(axis=1)
             for leaf in children[whole][::-1]:
                 doubt = max(doubt, self._try(self._numbers[leaf]))
             if not whole.all():
                 stack.append((children[~whole], child_ceilings[~whole]))
         return float(max([doubt, *(ceilings.max() for _, ceilings in stack)]))
+
+    def _strike_conflicts(self, nodes: BoolArray, conflicts: Conflicts) -> BoolArray:
+        """Strike out, in place, what decided robots rule out. Which nodes still hold a plan?"""
+        while True:
+            flown = np.zeros((len(conflicts.owners), len(nodes)), dtype=bool)
+            decided = nodes & (nodes.sum(axis=2) == 1)[..., None]
+            flown[self._numbers[self._root]] = decided[:, self._root].T
+            struck = nodes & (conflicts.matrix @ flown).T[:, self._numbers]
+            if not struck.any():
+                return np.asarray(nodes.any(axis=2).all(axis=1))
+            nodes &= ~struck
 
     def _try(self, chosen: IntArray) -> float:
         """Attack a plan unless a known attack refutes it. Returns its ceiling if still in doubt."""
