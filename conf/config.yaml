@@ -57,6 +57,9 @@ wind:
 gps:
   sigma: 0.0  # error of the position stamped on each image, on each axis [m]
 
+scoring:
+  held_distance: 0.5  # within which an estimate holds a target [m]
+
 video:
   enabled: true
   dir: videos

@@ -9,10 +9,9 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from perception.arrays import FloatArray
+from perception.matching import assign, distances
 
 
 def gospa(truth: FloatArray, estimates: FloatArray, cutoff: float = 1.0, order: float = 2) -> float:
@@ -24,9 +23,6 @@ def gospa(truth: FloatArray, estimates: FloatArray, cutoff: float = 1.0, order: 
         raise ValueError(f"cutoff={cutoff} must be a finite distance above 0.")
     if not 1 <= order < math.inf:
         raise ValueError(f"order={order} must be finite and at least 1.")
-    distances = cdist(
-        np.reshape(truth, (len(truth), 2)), np.reshape(estimates, (len(estimates), 2))
-    )
-    costs = np.minimum(distances / cutoff, 1.0) ** order
-    paired = costs[linear_sum_assignment(costs)].sum()
+    costs = np.minimum(distances(truth, estimates) / cutoff, 1.0) ** order
+    paired = costs[assign(costs)].sum()
     return float(cutoff * (paired + abs(len(truth) - len(estimates)) / 2) ** (1 / order))

@@ -15,7 +15,7 @@ MOVED_MODULES = {
     "sim.config.settings": "sim.settings",
     "sim.config.typed": "sim.typed",
     "sim.mission.foresight": "sim.mission.true_problem",
-    "sim.recording.audience": "sim.recording.observers",
+    "sim.recording.audience": "sim.mission.observers",
     "sim.recording.video.ink": "sim.recording.video.drawing",
     "sim.report.comparison": "sim.results.comparison",
     "sim.report.runs": "sim.results.runs",
@@ -32,8 +32,9 @@ MOVED_NAMES = {
     "sim.mission.problems": {
         "Detections": "sim.mission.problems.DetectionObjective",
         "Sightings": "sim.mission.problems.Coverage",
+        "Situation": "sim.mission.problems.RoundInputs",
     },
-    "sim.recording.audience": {"Audience": "sim.recording.observers.ObserverGroup"},
+    "sim.recording.audience": {"Audience": "sim.mission.observers.ObserverGroup"},
     "sim.vehicles.fleet": {"Briefing": "sim.vehicles.fleet.FleetSetup"},
     "sim.world.stage": {"Stage": "sim.world.renderer.SceneRenderer"},
     "sim.world.studio": {

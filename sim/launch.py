@@ -10,23 +10,18 @@ from typing import Any
 import cv2
 from omegaconf import DictConfig
 
-from sim.config.build import build_mission, resolved
+from sim.config.build import resolved
 from sim.config.compose import ORIGIN_KEY, origin_of
 from sim.errors import RunError
 from sim.interrupts import Interrupts
-from sim.mission.loop import Loop
-from sim.mission.mission import Mission
+from sim.mission.observers import ObserverGroup
 from sim.mission.records import Observer
-from sim.mission.scoring import Scorer
 from sim.recording.folder import claim_folder, claim_video
-from sim.recording.observers import ObserverGroup
 from sim.recording.summary import Summary
 from sim.recording.tables import Tables
 from sim.recording.terminal import ProgressBar, print_results
 from sim.recording.viewers import check_viewers, open_viewers
-from sim.seeds import stream
-from sim.world.cameras import Cameras
-from sim.world.ground import Ground
+from sim.simulation import Simulation
 
 __all__ = ["run_config"]
 
@@ -39,19 +34,20 @@ def run_config(
     Raises `InputError` before anything starts. After `RunError` or `KeyboardInterrupt`, the
     folder holds all that was finished.
     """
-    folder, mission, origin = Path(folder), build_mission(cfg), origin_of(cfg)
-    settings = mission.settings
+    folder, origin = Path(folder), origin_of(cfg)
+    simulation = Simulation.from_config(cfg, folder)
+    settings = simulation.mission.settings
     check_viewers(settings)
     config = {key: value for key, value in resolved(cfg).items() if key != ORIGIN_KEY}
-    interrupts, scorer, video = Interrupts(), Scorer(settings), None
+    interrupts, video = Interrupts(), None
     with interrupts.caught():
         try:
             if settings.video.enabled:
                 video = claim_video(settings.video.dir, origin.choices, settings.seed)
             claim_folder(folder, config, origin.overrides)
-            summary = Summary(folder, scorer, origin.choices)
-            summary.video = video
-            _fly(mission, folder, scorer, summary, interrupts, observers, quiet)
+            summary = Summary(folder, simulation.scorer, origin.choices)
+            summary.video, summary.simplified = video, simulation.mission.simplified
+            _fly(simulation, folder, summary, interrupts, observers, quiet)
         finally:
             if video is not None and video.exists() and not video.stat().st_size:
                 video.unlink()
@@ -59,16 +55,15 @@ def run_config(
 
 
 def _fly(
-    mission: Mission,
+    simulation: Simulation,
     folder: Path,
-    scorer: Scorer,
     summary: Summary,
     interrupts: Interrupts,
     extra_observers: Sequence[Observer],
     quiet: bool,
 ) -> None:
     cv2.setNumThreads(1)  # images this small gain nothing from threads, and sweeps lose
-    cleanup, observers = ExitStack(), []
+    mission, cleanup, observers = simulation.mission, ExitStack(), []
 
     def attach(observer: Observer) -> None:
         observers.append(observer)
@@ -80,18 +75,17 @@ def _fly(
             observers.append(summary)
             for observer in extra_observers:
                 attach(observer)
-            ground = Ground(mission.settings, mission.arena)
-            cover = mission.failure.cover(mission.arena, stream(mission.settings.seed, "cover"))
-            cameras = Cameras(mission.settings, mission.stations, ground, cover)
-            cleanup.callback(cameras.close)
             for viewer in open_viewers(
-                mission, ground, cover, folder, summary.video, summary.choices
+                mission, mission.ground, mission.cover, folder, summary.video, summary.choices
             ):
                 attach(viewer)
             if not quiet:
                 attach(ProgressBar(mission.rounds))
-            cleanup.callback(mission.fleet.close)  # last in, so that landing comes first
-            Loop(mission, cameras, scorer, ObserverGroup(observers, interrupts), folder).run()
+            simulation.attach(ObserverGroup(observers, interrupts))
+            cleanup.callback(simulation.close)  # last in, so that landing comes first
+            simulation.reset()
+            while not simulation.done:
+                simulation.step()
         finally:
             with interrupts.held():
                 cleanup.close()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -96,6 +97,11 @@ class RerunSettings:
 
 
 @dataclass(frozen=True)
+class ScoringSettings:
+    held_distance: Annotated[float, Between(0.001, MAX_ARENA_SIZE)] = 0.5
+
+
+@dataclass(frozen=True)
 class Settings:
     seed: Annotated[int, Between(0)]
     rounds: Annotated[int, Between(1, 1_000_000)] | None
@@ -111,6 +117,7 @@ class Settings:
     video: VideoSettings
     rerun: RerunSettings
     gui: bool
+    scoring: ScoringSettings = ScoringSettings()
 
     def __post_init__(self) -> None:
         check_fits_team("alpha", self.alpha, self.team.size)
@@ -133,10 +140,12 @@ class Settings:
     def _frames_per_round(self) -> int:
         return round(self.leg.duration * self.camera.rate)
 
-    @property
+    @cached_property
     def frame_times(self) -> FloatArray:
         """When images are taken, in seconds from a round's start. The last is at its end."""
-        return np.linspace(0.0, self.leg.duration, self._frames_per_round + 1)[1:]
+        times = np.linspace(0.0, self.leg.duration, self._frames_per_round + 1)[1:]
+        times.flags.writeable = False
+        return times
 
 
 def check_fits_team(key: str, count: int, team_size: int) -> None:

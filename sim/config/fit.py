@@ -12,6 +12,7 @@ from perception.box import Box
 from perception.markers import MARKER_COUNT
 from sim.errors import InputError
 from sim.mission.mission import Mission
+from sim.mission.sensing import GeometricSensing
 from sim.typed import run_check
 
 log = logging.getLogger(__name__)
@@ -72,7 +73,7 @@ def _check_perception(mission: Mission) -> None:
 def _warn_if_coarse(mission: Mission) -> None:
     camera = mission.settings.camera
     needed = math.ceil(camera.view * getattr(mission.detector, "least_pixels_per_metre", 0.0))
-    if camera.resolution < needed:
+    if camera.resolution < needed and not isinstance(mission.sensing, GeometricSensing):
         log.warning(
             "Warning: at camera.resolution=%d the detector will miss targets: choose %d or more, "
             "or a larger scene.target_radius.",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,11 +12,25 @@ import planning
 from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
 from perception.tracker import Forecast
-from sim.errors import RunError
+from sim.errors import InputError, RunError
 from sim.mission.mission import Mission
-from sim.mission.problems import RoundProblem, Situation, pose_round
+from sim.mission.problems import RoundInputs, RoundProblem, pose_round
+from sim.mission.records import LOST
+from sim.mission.situation import Situation
+from sim.vehicles.fleet import FlightState
 
-LOST = "lost"  # stands in for the choice of a drone that has crashed or is silent
+Choices = Sequence[str | None] | str  # for each drone; or as a cell of rounds.csv has them
+
+_NO_CANDIDATES = planning.Candidates(np.zeros(0, np.intp), (), np.zeros((0, 2)), np.zeros((0, 2)))
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """The round before anybody has chosen."""
+
+    situation: Situation
+    posed: RoundProblem | None  # None once no drone flies
+    assured: float  # targets that the fixed cameras are expected to see
 
 
 @dataclass(frozen=True)
@@ -30,39 +44,82 @@ class Decision:
     plan: planning.Plan | None
 
 
-def decide(
-    mission: Mission, stations: FloatArray, available: BoolArray, rng: np.random.Generator
-) -> Decision:
-    """Drones that are lost already count among the `alpha` failures."""
-    settings = mission.settings
-    drones = np.flatnonzero(available)
+def assess(
+    mission: Mission,
+    flight: FlightState,
+    attacked: Sequence[tuple[int, ...]],
+    rng: np.random.Generator,
+) -> Assessment:
+    """Beliefs, candidates, objective. Drones that are lost count among the `alpha` failures."""
+    settings, stations = mission.settings, mission.fleet.stations()
+    drones = np.flatnonzero(flight.available)
     alpha = max(settings.alpha - (len(stations) - len(drones)), 0)
-    ends, choices = stations.copy(), [LOST] * len(stations)
-    forecast, assured = mission.tracker.forecast, 0.0
-    if fixed := settings.camera.fixed_footprints:
-        whole = forecast(settings.frame_times)
-        assured = float(whole.weights[enters(whole.paths, fixed)].sum())
-        forecast = partial(_beyond, fixed, forecast)
-    if not len(drones):
-        return Decision((), alpha, ends, tuple(choices), assured, None, None)
+    coming = mission.tracker.forecast(settings.frame_times)
 
+    def forecast(horizons: FloatArray) -> Forecast:
+        same = np.array_equal(horizons, settings.frame_times)
+        return coming if same else mission.tracker.forecast(horizons)
+
+    fixed, posed = settings.camera.fixed_footprints, None
+    assured = float(coming.weights[enters(coming.paths, fixed)].sum())
+    if len(drones):
+        inputs = RoundInputs(
+            stations=stations[drones, :2],
+            arena=mission.arena,
+            moves=mission.moves,
+            footprint=settings.camera.footprint,
+            duration=settings.leg.duration,
+            frame_times=settings.frame_times,
+            alpha=alpha,
+            forecast=partial(_beyond, fixed, forecast) if fixed else forecast,
+        )
+        posed = pose_round(inputs, mission.objective, rng)
     situation = Situation(
-        stations=stations[drones, :2],
+        round=len(attacked) + 1,
+        rounds=mission.rounds,
+        time=flight.time,
         arena=mission.arena,
-        moves=mission.moves,
         footprint=settings.camera.footprint,
-        duration=settings.leg.duration,
         frame_times=settings.frame_times,
         alpha=alpha,
-        forecast=forecast,
+        stations=stations,
+        positions=flight.positions.copy(),
+        velocities=flight.velocities.copy(),
+        available=flight.available.copy(),
+        attacked=tuple(attacked),
+        estimates=mission.tracker.estimates(),
+        forecast=coming,
+        candidates=_NO_CANDIDATES if posed is None else posed.candidates,
     )
-    posed = pose_round(situation, mission.objective, rng)
-    plan = mission.planner.plan(posed.problem, rng)
-    chosen = _checked(plan, posed.problem)
-    ends[drones, :2] = posed.candidates.ends[chosen]
-    for drone, trajectory in zip(drones, chosen, strict=True):
-        choices[drone] = posed.candidates.names[trajectory]
-    return Decision(tuple(drones.tolist()), alpha, ends, tuple(choices), assured, posed, plan)
+    if posed is not None:
+        posed.problem.situation = situation
+    return Assessment(situation, posed, assured)
+
+
+def decide(
+    planner: planning.Planner,
+    assessment: Assessment,
+    choices: Choices | None,
+    rng: np.random.Generator,
+) -> Decision:
+    """The planner's plan, but for the drones that `choices` names a trajectory for.
+
+    The planner is asked in any case, so that a run's own choices repeat it to the last digit.
+    """
+    situation, posed = assessment.situation, assessment.posed
+    given = {} if choices is None else _named(choices, situation)
+    drones, plan = situation.drones, None
+    ends, names = situation.stations.copy(), [LOST] * len(situation.stations)
+    if posed is not None:
+        plan = planner.plan(posed.problem, rng)
+        planned = _checked(plan, posed.problem)
+        chosen = [given.get(drone, own) for drone, own in zip(drones, planned, strict=True)]
+        if chosen != planned:
+            plan = planning.Plan(chosen)
+        ends[drones, :2] = posed.candidates.ends[chosen]
+        for drone, trajectory in zip(drones, chosen, strict=True):
+            names[drone] = posed.candidates.names[trajectory]
+    return Decision(drones, situation.alpha, ends, tuple(names), assessment.assured, posed, plan)
 
 
 def enters(paths: FloatArray, boxes: list[Box]) -> BoolArray:
@@ -80,6 +137,25 @@ def _beyond(
     whole = forecast(horizons)
     covered = enters(whole.paths, fixed)[:, None, None]
     return replace(whole, paths=np.where(covered, np.nan, whole.paths))
+
+
+def _named(choices: Choices, situation: Situation) -> dict[int, int]:
+    """The trajectory of each drone that flies and has a choice."""
+    names, options = choices.split() if isinstance(choices, str) else choices, situation.options
+    if len(names) != len(options):
+        raise InputError(
+            f"choices has {len(names)} entries: give one for each of {len(options)} drones."
+        )
+    given = {}
+    for drone, (name, own) in enumerate(zip(names, options, strict=True)):
+        if own and name is not None:
+            if not isinstance(name, str) or name not in own:
+                raise InputError(
+                    f"choices[{drone}]={name!r} is not on offer to drone {drone} in round "
+                    f"{situation.round}: choose from {', '.join(own)}."
+                )
+            given[drone] = own[name]
+    return given
 
 
 def _checked(plan: object, problem: planning.Problem) -> list[int]:

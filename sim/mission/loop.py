@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from perception.box import Box
+from perception.detector import Detections
 from perception.tracker import Prior
 from sim.errors import RunError
 from sim.failures.base import AttackContext, Outage
-from sim.mission.decision import Decision, decide
+from sim.mission.decision import Assessment, Choices, Decision, assess, decide
 from sim.mission.mission import Mission
-from sim.mission.records import FrameRecord, Observer, PlanRecord, Shot
+from sim.mission.records import FrameRecord, Observer, PlanRecord, RoundRecord, Shot
 from sim.mission.scoring import Scorer
+from sim.mission.sensors import Sensors
 from sim.mission.true_problem import true_problem
 from sim.seeds import stream
 from sim.vehicles.fleet import FleetSetup
 from sim.vehicles.legs import Legs
-from sim.world.cameras import Cameras, Scene
+from sim.world.rig import Scene
 
 _INSTANT = 1e-6  # times closer than this are the same [s]
 
@@ -30,49 +32,61 @@ class Loop:
     """Flies one mission. The planner, the detector and the tracker are never given the truth."""
 
     def __init__(
-        self, mission: Mission, cameras: Cameras, scorer: Scorer, observer: Observer, folder: Path
+        self,
+        mission: Mission,
+        sensors: Sensors,
+        scorer: Scorer,
+        observer: Observer | None,
+        folder: Path | None,
     ) -> None:
-        self._mission = mission
-        self._cameras = cameras
-        self._scorer = scorer
-        self._observer = observer
+        self._mission, self._sensors, self._scorer = mission, sensors, scorer
+        self._watched, self._observer = observer is not None, observer or Observer()
         settings = mission.settings
         rng = partial(stream, settings.seed)
         self._planner_rng, self._attack_rng = rng("planner"), rng("attack")
         self._sensing_rng = rng("sensing")
+        self._attacked: list[tuple[int, ...]] = []  # in each round so far
+        self._assessment: Assessment | None = None
+        self.frame: FrameRecord | None = None  # the last one of the latest round
         mission.tracker.start(_prior(mission, rng("prior")), rng("tracker"))
         setup = FleetSetup(mission.stations, mission.arena, settings.wind, rng("fleet"), folder)
         self._flight = mission.fleet.start(setup)
-
-    def run(self) -> None:
-        mission = self._mission
         self._observer.on_start(self._flight, mission.first_targets)
-        for number in range(1, mission.rounds + 1):
-            self._round(number)
-            if self._past_the_recording(self._flight.time + mission.settings.frame_times[0]):
-                break
 
-    def _round(self, number: int) -> None:
-        mission, settings = self._mission, self._mission.settings
-        started = time.perf_counter()
-        decision = decide(
-            mission, mission.fleet.stations(), self._flight.available, self._planner_rng
-        )
-        planning_seconds = time.perf_counter() - started
+    def step(self, choices: Choices | None = None) -> RoundRecord:
+        """One round. Every command, study and environment goes through here."""
+        mission, started = self._mission, time.perf_counter()
+        assessment = self.assessment()  # beliefs -> candidate trajectories -> objective
+        decision = decide(mission.planner, assessment, choices, self._planner_rng)
+        number, planning_seconds = assessment.situation.round, time.perf_counter() - started
         outages = self._attack(number, decision)
-        legs = mission.fleet.follow(decision.ends, settings.leg.duration)
+        legs = mission.fleet.follow(decision.ends, mission.settings.leg.duration)
         self._observer.on_plan(PlanRecord(number, legs, decision.choices, planning_seconds))
 
-        attacked = set(range(settings.team.size)) - set(decision.drones)
-        times = (legs.start_time + settings.frame_times).tolist()
-        times = [now for now in times if not self._past_the_recording(now)] or times[:1]
+        attacked = set(range(mission.settings.team.size)) - set(decision.drones)
+        times = self._frame_times(legs)
         for now in times:
             off = self._fly(now, legs, outages)
+            scene = self._move_targets()
+            shots = self._sensors.shoot(scene, off)  # images -> detector
+            mission.tracker.update(scene.flight.time, self._looks(scene, shots, now == times[-1]))
+            self._record(number, legs, scene, shots, now == times[-1])
             attacked |= off
-            frame = self._sense(number, legs, off, ends_round=now == times[-1])
-            self._observer.on_frame(frame)
-        exact = mission.failure.exact is not False
-        self._observer.on_round(self._scorer.end_round(decision, attacked, exact, frame))
+        return self._end_round(decision, attacked)
+
+    def assessment(self) -> Assessment:
+        """Made once a round, whoever asks first, as it draws the sampled trajectories."""
+        if self._assessment is None:
+            self._assessment = assess(
+                self._mission, self._flight, self._attacked, self._planner_rng
+            )
+        return self._assessment
+
+    @property
+    def done(self) -> bool:
+        flown, first_frame = len(self._attacked), self._mission.settings.frame_times[0]
+        ended = flown > 0 and self._past_the_recording(self._flight.time + first_frame)
+        return ended or flown >= self._mission.rounds
 
     def _attack(self, number: int, decision: Decision) -> Sequence[Outage]:
         mission, posed, plan = self._mission, decision.posed, decision.plan
@@ -95,6 +109,10 @@ class Loop:
                 raise RunError(f"attack named drone {outage.drone}: choose 0 to {team - 1}.")
         return sorted(outages, key=lambda outage: outage.at)
 
+    def _frame_times(self, legs: Legs) -> list[float]:
+        times = (legs.start_time + self._mission.settings.frame_times).tolist()
+        return [now for now in times if not self._past_the_recording(now)] or times[:1]
+
     def _fly(self, now: float, legs: Legs, outages: Sequence[Outage]) -> set[int]:
         """Fly until `now`, and say whose cameras are off then."""
         fleet, off = self._mission.fleet, set()
@@ -107,31 +125,42 @@ class Loop:
                 self._flight = fleet.advance(min(max(moment, self._flight.time), now))
                 fleet.cut_motors(outage.drone)
         self._flight = fleet.advance(now)
-        return off | set(np.flatnonzero(~self._flight.available).tolist())
+        return off | {drone for drone, up in enumerate(self._flight.available.tolist()) if not up}
 
-    def _sense(self, number: int, legs: Legs, off: set[int], ends_round: bool) -> FrameRecord:
-        mission, cameras, flight = self._mission, self._cameras, self._flight
-        side = mission.settings.camera.footprint
-        footprints = [Box.square(side, place) for place in flight.positions[flight.available]]
-        scene = Scene(flight, mission.targets.advance(flight.time, footprints))
+    def _move_targets(self) -> Scene:
+        flight, half = self._flight, self._mission.settings.camera.footprint / 2
+        footprints = [
+            Box(x - half, y - half, x + half, y + half)
+            for x, y, _ in flight.positions[flight.available].tolist()
+        ]
+        return Scene(flight, self._mission.targets.advance(flight.time, footprints))
 
-        shots = {}
-        for camera in range(cameras.count):
-            if camera not in off:
-                frame = cameras.capture(scene, camera)
-                shots[camera] = Shot(frame, mission.detector.detect(frame))
-        looks = mission.sensing.broadcast(
-            scene.targets, mission.arena, ends_round, self._sensing_rng
-        )
-        if looks is None:
-            looks = [shot.detections for shot in shots.values()]
-        mission.tracker.update(flight.time, looks)
+    def _looks(self, scene: Scene, shots: dict[int, Shot], last: bool) -> Sequence[Detections]:
+        """What reaches the tracker."""
+        mission = self._mission
+        looks = mission.sensing.broadcast(scene.targets, mission.arena, last, self._sensing_rng)
+        return [shot.detections for shot in shots.values()] if looks is None else looks
 
-        setpoints = legs.at(flight.time).positions
-        self._scorer.flight.add(flight, setpoints)
-        tally = self._scorer.see(scene, cameras, shots)
-        estimates = mission.tracker.estimates()
-        return FrameRecord(number, flight, setpoints, scene.targets, shots, estimates, tally)
+    def _record(
+        self, number: int, legs: Legs, scene: Scene, shots: dict[int, Shot], last: bool
+    ) -> None:
+        self._scorer.add(scene, legs, shots)
+        if self._watched or last:  # else nobody would read the estimates and the tally
+            flight, estimates = scene.flight, self._mission.tracker.estimates()
+            setpoints, tally = legs.at(flight.time).positions, self._scorer.tally()
+            self.frame = FrameRecord(
+                number, flight, setpoints, scene.targets, shots, estimates, tally
+            )
+            self._observer.on_frame(self.frame)
+
+    def _end_round(self, decision: Decision, attacked: Collection[int]) -> RoundRecord:
+        assert self.frame is not None
+        exact = self._mission.failure.exact is not False
+        record = self._scorer.end_round(decision, attacked, exact, self.frame)
+        self._attacked.append(record.attacked)
+        self._assessment = None
+        self._observer.on_round(record)
+        return record
 
     def _past_the_recording(self, now: float) -> bool:
         return now > self._mission.targets.duration + _INSTANT

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,9 +15,13 @@ from perception.detector import Detector
 from perception.tracker import Tracker
 from sim.failures.base import Failure
 from sim.mission.problems import RoundObjective
-from sim.mission.sensing import Sensing
+from sim.mission.sensing import GeometricSensing, Sensing
+from sim.seeds import stream
 from sim.settings import Settings, TeamSettings
 from sim.vehicles.fleet import Fleet
+from sim.vehicles.kinematic import KinematicFleet
+from sim.world.cover import Cover
+from sim.world.ground import Ground
 from sim.world.targets.motion import TargetMotion, TargetState
 
 _MAX_RING = 8  # drones that start on a ring; more start on a grid
@@ -42,6 +47,23 @@ class Mission:
     sensing: Sensing
     detector: Detector
     tracker: Tracker
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground(self.settings, self.arena)
+
+    @cached_property
+    def cover(self) -> Cover | None:
+        return self.failure.cover(self.arena, stream(self.settings.seed, "cover"))
+
+    @property
+    def simplified(self) -> list[str]:
+        """The options in use that stand in for physics or for images."""
+        used = {
+            "vehicle=kinematic": isinstance(self.fleet, KinematicFleet),
+            "sensing=geometric": isinstance(self.sensing, GeometricSensing),
+        }
+        return [option for option, in_use in used.items() if in_use]
 
 
 def starting_stations(team: TeamSettings, side: float) -> FloatArray:

@@ -20,8 +20,8 @@ from sim.vehicles.legs import progress
 
 
 @dataclass(frozen=True)
-class Situation:
-    """All that the planner may know as a round starts."""
+class RoundInputs:
+    """What the round's problem is made from."""
 
     stations: FloatArray  # (n, 2) of the available drones, at least one [m]
     arena: Box
@@ -69,11 +69,11 @@ class RoundProblem:
 
 
 def pose_round(
-    situation: Situation, objective: RoundObjective, rng: np.random.Generator
+    inputs: RoundInputs, objective: RoundObjective, rng: np.random.Generator
 ) -> RoundProblem:
     """Offer each drone its trajectories, and value them on the forecast."""
-    candidates = _offer(situation, situation.stations, rng)
-    coverage = _cover(situation, candidates, leg=0)
+    candidates = _offer(inputs, inputs.stations, rng)
+    coverage = _cover(inputs, candidates, leg=0)
     function = objective.build(coverage)
 
     def horizon(leg_count: int) -> planning.Horizon:
@@ -81,12 +81,12 @@ def pose_round(
         last, functions = candidates, [function]
         legs = [np.arange(len(candidates.owners))]
         for leg in range(1, leg_count):
-            last = _offer(situation, last.ends, rng)
-            functions.append(objective.build(_cover(situation, last, leg)))
+            last = _offer(inputs, last.ends, rng)
+            functions.append(objective.build(_cover(inputs, last, leg)))
             legs = [*(before[last.owners] for before in legs), np.arange(len(last.owners))]
         owners = candidates.owners[legs[0]]
         rounds = [
-            planning.Problem(valued.among(flown), owners, situation.alpha)
+            planning.Problem(valued.among(flown), owners, inputs.alpha)
             for valued, flown in zip(functions, legs, strict=True)
         ]
         return planning.Horizon(rounds, legs)
@@ -94,8 +94,8 @@ def pose_round(
     posed = partial(
         planning.Problem,
         owners=candidates.owners,
-        alpha=situation.alpha,
-        positions=situation.stations,
+        alpha=inputs.alpha,
+        positions=inputs.stations,
     )
     problem = posed(function, horizon=horizon)
     same = function is coverage.detections
@@ -103,15 +103,15 @@ def pose_round(
 
 
 def _offer(
-    situation: Situation, starts: FloatArray, rng: np.random.Generator
+    inputs: RoundInputs, starts: FloatArray, rng: np.random.Generator
 ) -> planning.Candidates:
-    return situation.moves.offer(starts, (situation.arena.low, situation.arena.high), rng)
+    return inputs.moves.offer(starts, (inputs.arena.low, inputs.arena.high), rng)
 
 
-def _cover(situation: Situation, candidates: planning.Candidates, leg: int) -> Coverage:
+def _cover(inputs: RoundInputs, candidates: planning.Candidates, leg: int) -> Coverage:
     """What the candidates would see if flown after `leg` other legs."""
-    forecast = situation.forecast(situation.frame_times + leg * situation.duration)
-    flown = progress(situation.frame_times / situation.duration)
+    forecast = inputs.forecast(inputs.frame_times + leg * inputs.duration)
+    flown = progress(inputs.frame_times / inputs.duration)
     return Coverage(
-        forecast, planning.cover_paths(candidates, flown, forecast.paths, situation.footprint)
+        forecast, planning.cover_paths(candidates, flown, forecast.paths, inputs.footprint)
     )

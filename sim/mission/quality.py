@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
-from scipy.spatial.distance import cdist
 
 from perception.arrays import BoolArray, FloatArray, IntArray
 from perception.detector import Detections
+from perception.matching import assign, distances
 from sim.vehicles.fleet import FlightState
 from sim.world.targets.motion import TargetState
 
@@ -20,12 +20,18 @@ def match(look: Detections, targets: TargetState, gate: float) -> tuple[IntArray
 
     A target explains one detection at most, and a labelled detection only its own target.
     """
-    gaps = cdist(look.positions.reshape(-1, 2), targets.positions)
+    gaps = distances(look.positions, targets.positions)
     if look.labels is not None:
         gaps[look.labels[:, None] != targets.ids] = gate
-    pairs = linear_sum_assignment(np.minimum(gaps, gate))
+    pairs = assign(np.minimum(gaps, gate))
     errors = gaps[pairs]
     return pairs[1][errors < gate], errors[errors < gate]
+
+
+def held(truth: FloatArray, estimates: FloatArray, distance: float) -> int:
+    """The most targets that can each be given an estimate of their own within `distance` [m]."""
+    far = distances(truth, estimates) > distance
+    return int(np.count_nonzero(~far[assign(far.astype(float))]))
 
 
 @dataclass
@@ -62,18 +68,19 @@ class FlightQuality:
     min_upright: float = 1.0  # cosine of the tilt
     min_separation: float = math.inf  # [m]
 
-    def add(self, flight: FlightState, setpoints: FloatArray) -> None:
-        flying = flight.available
-        positions = flight.positions[flying]
-        if len(positions):
-            error = np.square(positions - setpoints[flying]).sum(axis=1).max() ** 0.5
-            self.max_error = max(self.max_error, float(error))
-            upright = flight.world_from_body[flying, 2, 2].min()
-            self.min_upright = min(self.min_upright, float(upright))
-        if len(positions) > 1:
-            squares = np.square(positions[:, None] - positions).sum(axis=2)
-            np.fill_diagonal(squares, np.inf)
-            self.min_separation = min(self.min_separation, math.sqrt(squares.min()))
+    def add(self, flights: Sequence[FlightState], setpoints: FloatArray) -> None:
+        """`setpoints` is (frames, drones, 3) [m]."""
+        flying = np.array([flight.available for flight in flights])
+        positions = np.array([flight.positions for flight in flights])
+        upright = np.array([flight.world_from_body[:, 2, 2] for flight in flights])
+        errors = np.square(positions - setpoints).sum(axis=2)
+        self.max_error = max(self.max_error, math.sqrt(errors.max(initial=0, where=flying)))
+        self.min_upright = float(upright.min(initial=self.min_upright, where=flying))
+        pairs = flying[:, :, None] & flying[:, None] & ~np.eye(flying.shape[1], dtype=bool)
+        axes = positions.transpose(2, 0, 1)
+        squares = np.square(axes[..., None] - axes[:, :, None]).sum(axis=0)
+        nearest = math.sqrt(squares.min(initial=math.inf, where=pairs))
+        self.min_separation = min(self.min_separation, nearest)
 
     def summary(self) -> dict[str, float | None]:
         return {

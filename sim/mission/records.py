@@ -13,6 +13,8 @@ from sim.vehicles.fleet import FlightState
 from sim.vehicles.legs import Legs
 from sim.world.targets.motion import TargetState
 
+LOST = "lost"  # stands in for the choice of a drone that has crashed or is silent
+
 
 @dataclass(frozen=True)
 class PlanRecord:
@@ -28,7 +30,7 @@ class PlanRecord:
 class Shot:
     """One working camera's image, and what the detector made of it."""
 
-    frame: Frame
+    frame: Frame | None  # None with sensing=geometric
     detections: Detections
 
 
@@ -75,6 +77,9 @@ class RoundRecord:
     upper_bound: float | None
     evaluations: int | None
     messages: int | None
+    held: int = 0
+    unseen_seconds: float | None = None
+    distrusted: tuple[int, ...] = ()
 
 
 class Observer:

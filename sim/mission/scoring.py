@@ -2,51 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 from scipy import sparse
 
 import planning
+from perception.arrays import FloatArray
 from perception.gospa import gospa
 from sim.mission.decision import Decision
-from sim.mission.quality import DetectionQuality, FlightQuality, match
+from sim.mission.mission import Mission
+from sim.mission.quality import DetectionQuality, FlightQuality, held
 from sim.mission.records import FrameRecord, RoundRecord, Shot, Tally
-from sim.settings import Settings
-from sim.world.cameras import Cameras, Scene
+from sim.mission.sensing import GeometricSensing
+from sim.mission.visibility import visibility
+from sim.vehicles.fleet import FlightState
+from sim.vehicles.legs import Legs, progress
+from sim.world.rig import Rig, Scene
+
+_MAX_PENDING = 100_000  # targets times cameras times frames, which bounds the work arrays
 
 
 class Scorer:
-    def __init__(self, settings: Settings) -> None:
+    """Frames are put by and scored together, as that costs little more than scoring one."""
+
+    def __init__(self, mission: Mission) -> None:
         self.detection = DetectionQuality()
         self.flight = FlightQuality()
-        self._settings = settings
-        self._gate = settings.scene.target_radius + 5 * settings.gps.sigma  # [m]
+        settings = self._settings = mission.settings
+        self._rig = Rig(settings, mission.cover)
+        drawn = mission.sensing.sigma if isinstance(mission.sensing, GeometricSensing) else 0.0
+        self._gate = settings.scene.target_radius + 5 * math.hypot(settings.gps.sigma, drawn)  # [m]
+        self._pending: list[tuple[Scene, Legs, Mapping[int, Shot]]] = []
+        self._ids = mission.first_targets.ids  # of the latest frame
+        # By target id: when it was last detected, or else when it came [s].
+        self._last_seen = dict.fromkeys(self._ids.tolist(), 0.0)
         self._tracked: set[int] = set()  # target ids, in this round
         self._present: set[int] = set()  # likewise
         self._passed_over: set[tuple[int, int]] = set()  # camera and target id, in this round
 
-    def see(self, scene: Scene, cameras: Cameras, shots: Mapping[int, Shot]) -> Tally:
+    def add(self, scene: Scene, legs: Legs, shots: Mapping[int, Shot]) -> None:
         """Take in one frame."""
-        targets, flight = scene.targets, scene.flight
-        eyes, half = cameras.positions(flight), self._settings.camera.footprint / 2
-        x, y = targets.positions.T
-        inside = (np.abs(x - eyes[:, :1]) <= half) & (np.abs(y - eyes[:, 1:2]) <= half)
-        inside[: len(flight.available)] &= flight.available[:, None]
-        watchers, watched = np.nonzero(inside)
-        self._passed_over.update(zip(watchers.tolist(), targets.ids[watched].tolist(), strict=True))
-        for number, shot in shots.items():
-            rows, errors = match(shot.detections, targets, self._gate)
-            detected = np.zeros(len(targets.ids), dtype=bool)
-            detected[rows] = True
-            present = np.flatnonzero(inside[number])
-            clear = ~cameras.occluded(scene, number, targets.positions[present])
-            self.detection.add(len(shot.detections.positions), errors, detected[present[clear]])
-            self._tracked.update(targets.ids[detected & inside[number]].tolist())
-        ids = targets.ids.tolist()
-        self._present.update(ids)
-        marks = np.array([target in self._tracked for target in ids], dtype=bool)
+        self._pending.append((scene, legs, shots))
+        self._ids, cameras = scene.targets.ids, self._rig.count
+        if len(self._pending) * cameras * (len(self._ids) + cameras) > _MAX_PENDING:
+            self._catch_up()
+
+    def tally(self) -> Tally:
+        """The round up to the latest frame."""
+        self._catch_up()
+        marks = np.array([target in self._tracked for target in self._ids.tolist()], dtype=bool)
         return Tally(marks, len(self._tracked), len(self._present))
+
+    def _catch_up(self) -> None:
+        if not self._pending:
+            return
+        scenes, legs, shots = zip(*self._pending, strict=True)
+        self._pending = []
+        flights = [scene.flight for scene in scenes]
+        self.flight.add(flights, _setpoints(legs[0], flights))
+        seen = visibility(scenes, shots, self._rig, self._settings.camera.footprint, self._gate)
+        self.detection.add(seen.reported, seen.errors, seen.detected[seen.clear])
+        rows, cameras = seen.inside.nonzero()
+        self._passed_over.update(zip(cameras.tolist(), seen.ids[rows].tolist(), strict=True))
+        present = set(seen.ids.tolist())
+        self._present |= present
+        for target in present.difference(self._last_seen):
+            self._last_seen[target] = float(seen.times[seen.ids == target][0])
+        tracked = (seen.detected & seen.inside).any(axis=1)
+        latest = dict(zip(seen.ids[tracked].tolist(), seen.times[tracked].tolist(), strict=True))
+        self._tracked.update(latest)
+        self._last_seen.update(latest)
 
     def end_round(
         self, decision: Decision, attacked: Collection[int], attack_exact: bool, last: FrameRecord
@@ -63,6 +90,8 @@ class Scorer:
             worst, exact = worst_case.value, exact and worst_case.exact
             theorem = planning.guarantee(posed.problem)
         expected = before + decision.assured
+        distance = self._settings.scoring.held_distance
+        unseen = [last.flight.time - self._last_seen[id_] for id_ in last.targets.ids.tolist()]
         record = RoundRecord(
             round=last.round,
             choices=decision.choices,
@@ -81,6 +110,8 @@ class Scorer:
             upper_bound=None if plan is None else plan.upper_bound,
             evaluations=None if plan is None else plan.evaluations,
             messages=None if plan is None else plan.messages,
+            held=held(last.targets.positions, last.estimates.positions, distance),
+            unseen_seconds=sum(unseen) / len(unseen) if unseen else None,
         )
         self._tracked, self._present, self._passed_over = set(), set(), set()
         return record
@@ -97,3 +128,10 @@ class Scorer:
         problem = planning.Problem(planning.ExpectedDetections(seen), range(team), decision.alpha)
         hit = planning.attack(problem, range(team))
         return len(assured) + round(hit.value), hit.exact
+
+
+def _setpoints(legs: Legs, flights: Sequence[FlightState]) -> FloatArray:
+    """(frames, drones, 3) [m]."""
+    times = np.array([flight.time for flight in flights])
+    flown = progress((times - legs.start_time) / legs.duration)
+    return legs.starts + flown[:, None, None] * (legs.ends - legs.starts)

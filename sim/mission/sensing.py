@@ -11,6 +11,7 @@ import numpy as np
 from perception.box import Box
 from perception.detector import Detections
 from sim.typed import Between
+from sim.world.geometric import DetectionErrors
 from sim.world.targets.motion import TargetState
 
 
@@ -30,6 +31,11 @@ class CameraSensing:
         self, targets: TargetState, arena: Box, ends_round: bool, rng: np.random.Generator
     ) -> None:
         return None
+
+
+@dataclass(frozen=True)
+class GeometricSensing(DetectionErrors, CameraSensing):
+    """The same, with no images: findings are drawn from the truth, with these errors."""
 
 
 @dataclass(frozen=True)

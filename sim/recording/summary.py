@@ -6,7 +6,7 @@ import dataclasses
 import platform
 import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
@@ -15,9 +15,9 @@ from sim.mission.records import FrameRecord, Observer, RoundRecord
 from sim.mission.scoring import Scorer
 from sim.stored import write_stored
 
-FORMAT = 1
+FORMAT = 2  # 1 lacks held, unseen_seconds, distrusted and simplified
 SUMMARY_FILE = "summary.json"
-_NOT_NUMBERS = ("choices", "attacked")
+_NOT_NUMBERS = ("choices", "attacked", "distrusted")
 _PACKAGES = (
     "resilient-tracking",
     "av",
@@ -37,6 +37,7 @@ class Summary(Observer):
         self.status: Literal["complete", "interrupted", "failed"] = "interrupted"
         self.error: str | None = None
         self.video: Path | None = None
+        self.simplified: Sequence[str] = ()  # the stages that were left out
         self._path = folder / SUMMARY_FILE
         self._scorer = scorer
         self.choices = dict(choices)
@@ -73,6 +74,7 @@ class Summary(Observer):
             "wall_seconds": self._wall_seconds,
             "video": str(self.video) if has_video else None,
             "choices": self.choices,
+            "simplified": list(self.simplified),
             "mean": {c: self._totals[c] / counts[c] if counts[c] else None for c in columns},
             "detection": self._scorer.detection.summary(),
             "flight": self._scorer.flight.summary(),

@@ -19,6 +19,8 @@ _ROWS = (
     ("  expected by the planner", "mean", "expected", "{:.2f}"),
     ("  left by the worst attack", "mean", "guaranteed", "{:.2f}"),
     ("  in the arena", "mean", "true_count", "{:.2f}"),
+    ("Targets held as a round ends", "mean", "held", "{:.2f}"),
+    ("Time since a target was seen", "mean", "unseen_seconds", "{:.1f} s"),
     ("Attack rate", "mean", "attack_rate", "{:.2f}"),
     ("Detection recall", "detection", "recall", "{:.3f}"),
     ("False detections", "detection", "false_positives", "{}"),
@@ -62,6 +64,8 @@ def print_results(summary: Mapping[str, Any], folder: Path) -> None:
         f"{summary['status'].capitalize()}: {summary['rounds_completed']} rounds, "
         f"{summary['sim_seconds']:g} s simulated in {summary['wall_seconds']:.1f} s."
     )
+    if summary["simplified"]:
+        print(f"Simplified: {' and '.join(summary['simplified'])}.")
     if summary["mean"]["worst_case_exact"] not in (None, 1):
         print("Not every worst case was proven: see worst_case_exact in rounds.csv.")
     print(f"Files: {printable(str(folder))}")

@@ -86,7 +86,7 @@ class Timeline(Observer):
         self._log("world/beliefs", dots)
 
     def _log_shot(self, entity: str, shot: Shot | None) -> None:
-        if shot is None:
+        if shot is None or shot.frame is None:
             for part in (entity, f"{entity}/detections"):
                 self._log(part, rr.Clear(recursive=False))
             return

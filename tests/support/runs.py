@@ -13,6 +13,7 @@ from sim.launch import run_config
 from sim.mission.records import Observer
 
 ROOT = Path(__file__).parents[2]
+FAST = ["vehicle=kinematic", "sensing=geometric"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT)}
 ENVIRONMENT.pop("HYDRA_FULL_ERROR", None)
 

@@ -52,6 +52,20 @@ def test_tracked_and_guaranteed_follow_from_the_true_positions(patrol):
         assert row.guaranteed == min(len(a | b) for a, b in itertools.combinations(passed, 2))
 
 
+def test_held_and_unseen_seconds_follow_from_the_frames(patrol):
+    last_seen = np.zeros(30)
+    for row in patrol.rounds:
+        for frame in (frame for frame in patrol.frames if frame.round == row.round):
+            for drone, shot in frame.shots.items():
+                gaps = frame.targets.positions - frame.flight.positions[drone, :2]
+                labels = shot.detections.labels
+                last_seen[labels[np.abs(gaps[labels]).max(axis=1) <= 1.5]] = frame.flight.time
+        assert row.unseen_seconds == pytest.approx(frame.flight.time - last_seen.mean())
+        own = np.hypot(*(frame.estimates.positions - frame.targets.positions).T)
+        assert np.count_nonzero(own <= 0.5) <= row.held <= 30
+    assert patrol.rounds[-1].held < patrol.rounds[0].held
+
+
 def test_the_attack_rate_is_the_share_that_the_worst_case_takes(patrol, tmp_path):
     for row in patrol.rounds:
         assert row.attack_rate == pytest.approx(1 - row.expected / row.expected_unattacked)

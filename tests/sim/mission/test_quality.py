@@ -3,7 +3,7 @@ import pytest
 
 from perception.box import Box
 from perception.detector import Detections
-from sim.mission.quality import DetectionQuality, match
+from sim.mission.quality import DetectionQuality, held, match
 from sim.world.targets.motion import TargetState
 
 TARGETS = TargetState(0.0, np.array([3, 7]), np.array([[0.0, 0.0], [1.0, 0.0]]), np.zeros(2))
@@ -34,3 +34,10 @@ def test_the_summary_counts_misses_and_false_detections():
     assert quality.summary() == pytest.approx(
         {"recall": 2 / 3, "precision": 0.5, "false_positives": 2, "rms_error_m": 0.05 / 2**0.5}
     )
+
+
+def test_an_estimate_holds_one_target_and_the_most_pairs_count():
+    truth = np.array([[0.0, 0.0], [0.5, 0.0]])
+    assert held(truth, np.array([[0.25, 0.0]]), 0.5) == 1
+    assert held(truth, np.array([[0.05, 0.0], [-0.45, 0.0]]), 0.5) == 2  # not the nearest pair
+    assert held(truth, np.zeros((0, 2)), 0.5) == held(truth, truth + 0.6, 0.5) == 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 from sim.interrupts import Interrupts
 from sim.mission.records import FrameRecord, Observer, PlanRecord, RoundRecord
@@ -13,9 +14,9 @@ from sim.world.targets.motion import TargetState
 class ObserverGroup(Observer):
     """An event reaches all of them or none, so the files agree after an interrupt."""
 
-    def __init__(self, observers: Sequence[Observer], interrupts: Interrupts) -> None:
+    def __init__(self, observers: Sequence[Observer], interrupts: Interrupts | None = None) -> None:
         self._observers = observers
-        self._interrupts = interrupts
+        self._held = nullcontext if interrupts is None else interrupts.held
 
     def on_start(self, flight: FlightState, targets: TargetState) -> None:
         self._tell("on_start", flight, targets)
@@ -30,6 +31,6 @@ class ObserverGroup(Observer):
         self._tell("on_round", record)
 
     def _tell(self, event: str, *records: object) -> None:
-        with self._interrupts.held():
+        with self._held():
             for observer in self._observers:
                 getattr(observer, event)(*records)

@@ -1,0 +1,60 @@
+"""All that the team knows as a round starts. None of it is ground truth about the targets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import planning
+from perception.arrays import BoolArray, FloatArray
+from perception.box import Box
+from perception.tracker import Estimates, Forecast
+from sim.vehicles.legs import progress
+
+
+@dataclass(frozen=True, repr=False)
+class Situation:
+    """A planner finds this in `problem.situation`. It is plain data, and stays as it is."""
+
+    round: int  # that is about to be flown, from 1
+    rounds: int  # of the whole mission
+    time: float  # mission clock [s]
+    arena: Box
+    footprint: float  # side of each camera's square [m]
+    frame_times: FloatArray  # (frames,) from the round's start; the last is its duration [s]
+    alpha: int  # failures still guarded against
+    stations: FloatArray  # (team, 3) where each drone's next leg starts [m]
+    positions: FloatArray  # (team, 3) where each drone is [m]
+    velocities: FloatArray  # (team, 3) [m/s]
+    available: BoolArray  # (team,) false for a drone that has crashed or is silent
+    attacked: tuple[tuple[int, ...], ...]  # for each earlier round, whose cameras were off
+    estimates: Estimates
+    forecast: Forecast  # at `frame_times`
+    candidates: planning.Candidates  # their owners are robots: robot i is drones[i]
+
+    @property
+    def drones(self) -> tuple[int, ...]:
+        """Those that fly, in the order of the planning problem's robots."""
+        return tuple(np.flatnonzero(self.available).tolist())
+
+    @property
+    def options(self) -> list[dict[str, int]]:
+        """For each drone, the number of each of its candidates by name; empty if it is lost."""
+        options: list[dict[str, int]] = [{} for _ in self.available]
+        drones = self.drones
+        for number, robot in enumerate(self.candidates.owners.tolist()):
+            options[drones[robot]][self.candidates.names[number]] = number
+        return options
+
+    @property
+    def paths(self) -> FloatArray:
+        """Where each candidate has its drone at `frame_times`, (candidates, frames, 2) [m]."""
+        starts, ends = self.candidates.starts[:, None], self.candidates.ends[:, None]
+        return starts + progress(self.frame_times / self.frame_times[-1])[:, None] * (ends - starts)
+
+    def __repr__(self) -> str:
+        return (
+            f"Situation(round={self.round}, drones={self.drones}, alpha={self.alpha}, "
+            f"{self.estimates.count:.1f} targets believed, {len(self.candidates.names)} candidates)"
+        )
