@@ -5,9 +5,10 @@ They are served when they are imported, so the modules themselves need not menti
 
 from __future__ import annotations
 
+import functools
 import importlib
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
@@ -43,6 +44,19 @@ MOVED_NAMES = {
         "Studio": "sim.world.backend.RenderBackend",
     },
 }
+# For each module: a method of its classes, and one of its arguments as it was and as it is.
+_CONTEXT = ("outages", "opening", "context")
+_COVERAGE = ("build", "sightings", "coverage")
+_SETUP = ("start", "briefing", "setup")
+RENAMED_ARGUMENTS = {
+    "sim.failures.base": _CONTEXT,
+    "sim.failures.crash": _CONTEXT,
+    "sim.failures.scripted": _CONTEXT,
+    "sim.mission.information": _COVERAGE,
+    "sim.mission.problems": _COVERAGE,
+    "sim.vehicles.mavlink.fleet": _SETUP,
+    "sim.vehicles.simulated": _SETUP,
+}
 
 
 def install() -> None:
@@ -55,7 +69,8 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name in MOVED_MODULES:
             return ModuleSpec(name, _Loader(name, __file__))
-        spec = PathFinder.find_spec(name, path) if name in MOVED_NAMES else None
+        changed = name in MOVED_NAMES or name in RENAMED_ARGUMENTS
+        spec = PathFinder.find_spec(name, path) if changed else None
         if spec is not None and spec.origin is not None:
             spec.loader = _Loader(name, spec.origin)
         return spec
@@ -69,6 +84,12 @@ class _Loader(SourceFileLoader):
             content.update({name: value for name, value in present.items() if name[:2] != "__"})
         else:
             super().exec_module(module)
+        if self.name in RENAMED_ARGUMENTS:
+            method, old, new = RENAMED_ARGUMENTS[self.name]
+            for value in content.values():
+                own = isinstance(value, type) and value.__module__ == self.name
+                if own and method in vars(value):
+                    setattr(value, method, _accepting(vars(value)[method], old, new))
 
         def look_up(name: str) -> object:
             if name not in moved:
@@ -79,3 +100,13 @@ class _Loader(SourceFileLoader):
         content["__getattr__"] = look_up
         if "__all__" in content:
             content["__all__"] = [*content["__all__"], *moved]
+
+
+def _accepting(method: Callable[..., object], old: str, new: str) -> Callable[..., object]:
+    @functools.wraps(method)
+    def call(*arguments: object, **keywords: object) -> object:
+        if old in keywords:
+            keywords[new] = keywords.pop(old)
+        return method(*arguments, **keywords)
+
+    return call

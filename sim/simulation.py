@@ -64,6 +64,7 @@ class Simulation:
         self._observers: list[ObserverSource] = []
         self._cleanup = ExitStack()
         self._loop: Loop | None = None
+        self._closed = False
         self._build()
 
     def _build(self) -> None:
@@ -78,7 +79,7 @@ class Simulation:
     def reset(self, seed: int | None = None) -> Situation:
         """Start the mission anew. Without a seed, the last one stays: at first, the key `seed`."""
         self.close()
-        before = self.config.seed
+        self._loop, before = None, self.config.seed
         if seed is not None:
             self.config.seed = _whole(seed)
         if self._flown or self.config.seed != before:
@@ -96,7 +97,7 @@ class Simulation:
             cleanup.callback(self.mission.fleet.close)  # last in, so that landing comes first
             group = ObserverGroup(observers) if observers else None
             self._loop = Loop(self.mission, sensors, self.scorer, group, self._folder)
-            self._cleanup = cleanup.pop_all()
+            self._cleanup, self._closed = cleanup.pop_all(), False
         return self.situation
 
     def step(self, choices: Choices | None = None) -> RoundRecord:
@@ -107,7 +108,7 @@ class Simulation:
         """
         if self.done:
             raise RunError("The mission is over: call reset() to fly again.")
-        return self._started.step(choices)
+        return self._open.step(choices)
 
     @property
     def done(self) -> bool:
@@ -116,12 +117,12 @@ class Simulation:
     @property
     def situation(self) -> Situation:
         """What the team knows before the next round."""
-        return self._started.assessment().situation
+        return self._open.assessment().situation
 
     @property
     def problem(self) -> planning.Problem | None:
         """What the planner would be given for the next round; None once no drone flies."""
-        posed = self._started.assessment().posed
+        posed = self._open.assessment().posed
         return None if posed is None else posed.problem
 
     @property
@@ -131,7 +132,7 @@ class Simulation:
 
     def close(self) -> None:
         """Land, and let go of the physics and the renderer. `reset` starts them again."""
-        self._loop = None
+        self._closed = True
         self._cleanup.close()
 
     def __enter__(self) -> Self:
@@ -145,6 +146,12 @@ class Simulation:
         if self._loop is None:
             raise RunError("No mission is under way: call reset() first.")
         return self._loop
+
+    @property
+    def _open(self) -> Loop:
+        if self._closed:
+            raise RunError("The simulation is closed: call reset() to fly again.")
+        return self._started
 
 
 def _whole(seed: int) -> int:
