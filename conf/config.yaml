@@ -25,6 +25,7 @@ team:
 
 arena:
   size: 10.0  # side of the square [m]; auto fits a replayed file
+  centre: null  # [latitude, longitude], so that vehicle=mavlink places drones by GPS [deg]
 
 leg:
   length: 3.0  # [m]

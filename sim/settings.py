@@ -17,6 +17,8 @@ from sim.typed import Between
 MAX_TEAM_SIZE = 256
 MAX_ARENA_SIZE = 1000.0  # [m]
 MAX_FRAMES_PER_ROUND = 600
+_Latitude = Annotated[float, Between(-85, 85)]
+_Longitude = Annotated[float, Between(-180, 180)]
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class TeamSettings:
 @dataclass(frozen=True)
 class ArenaSettings:
     size: Annotated[float, Between(0.1, MAX_ARENA_SIZE)] | Literal["auto"]
+    centre: tuple[_Latitude, _Longitude] | None = None
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,9 @@ class Loop:
         self._assessment: Assessment | None = None
         self.frame: FrameRecord | None = None  # the last one of the latest round
         mission.tracker.start(_prior(mission, rng("prior")), rng("tracker"))
-        setup = FleetSetup(mission.stations, mission.arena, settings.wind, rng("fleet"), folder)
+        setup = FleetSetup(
+            mission.stations, mission.arena, settings.wind, rng("fleet"), folder, settings
+        )
         self._flight = mission.fleet.start(setup)
         self._observer.on_start(self._flight, mission.first_targets)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
-from sim.settings import Wind
+from sim.settings import Settings, Wind
 from sim.vehicles.legs import Legs
 
 
@@ -22,7 +22,8 @@ class FleetSetup:
     arena: Box
     wind: Wind
     rng: np.random.Generator
-    folder: Path  # the run's folder, for the fleet's own logs
+    folder: Path | None  # the run's folder, for the fleet's own logs; None keeps none
+    settings: Settings | None = None  # of the whole mission
 
 
 @dataclass(frozen=True)
