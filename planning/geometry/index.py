@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from planning.arrays import FloatArray, IntArray
 from planning.geometry.moves import EDGE
 
+_FEW_PAIRS = 20_000  # are compared faster than a tree is built
 _QUERIES_AT_ONCE = 256  # bounds the memory that a batch of pairs takes
 
 
@@ -34,6 +34,16 @@ def overlaps(queries: Boxes, items: Boxes) -> Iterator[tuple[IntArray, IntArray]
     """Batches of (query, item) numbers of the boxes that touch. Items at NaN touch nothing."""
     if not len(queries.centres):
         return
+    if len(queries.centres) * len(items.centres) <= _FEW_PAIRS:
+        touch = True
+        for axis in range(2):
+            gap = np.abs(queries.centres[:, axis, None] - items.centres[:, axis])
+            touch &= gap <= queries.halves[:, axis, None] + items.halves[:, axis] + EDGE
+        query, item = np.nonzero(touch)
+        yield query, item
+        return
+    from scipy.spatial import KDTree  # slow to import
+
     reach, radii = float(queries.radii.max()) + EDGE, items.radii
     present = np.flatnonzero(np.isfinite(radii))
     # One tree for each size class, so that a few huge items do not widen every search.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse, special
+from scipy import sparse
 
 from planning import checks
 from planning.arrays import BoolArray, FloatArray, SparseArray
@@ -41,8 +41,8 @@ def cover_points(
     for row, column in overlaps(Boxes.between(starts, ends, half), blurs):
         offsets, steps = points[column] - starts[row], ends[row] - starts[row]
         chance = _is_swept(offsets, steps, half).astype(float)
-        vague = sigmas[column] > EDGE
-        chance[vague] = _swept_mass(offsets[vague], steps[vague], half, sigmas[column][vague])
+        if (vague := sigmas[column] > EDGE).any():
+            chance[vague] = _swept_mass(offsets[vague], steps[vague], half, sigmas[column][vague])
         chance[chance > 1 - _NEGLIGIBLE] = 1
         kept = chance >= _NEGLIGIBLE
         rows.append(row[kept])
@@ -62,6 +62,8 @@ def _swept_mass(
     offsets: FloatArray, steps: FloatArray, half: float, sigmas: FloatArray
 ) -> FloatArray:
     """The exact Gaussian mass of the swept hexagon, as six triangles through Owen's T function."""
+    from scipy import special  # slow to import
+
     offsets, steps = np.where(steps < 0, -offsets, offsets), np.abs(steps)  # mirror into +x, +y
     square = half * np.array([[-1, 1], [-1, -1], [1, -1], [1, -1], [1, 1], [-1, 1]])
     at_end = np.array([0, 0, 0, 1, 1, 1])[:, None]
