@@ -2,36 +2,62 @@
 
 from __future__ import annotations
 
+import argparse
 import io
 import os
-import re
 import signal
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
-from hydra.core.hydra_config import HydraConfig
-from hydra.errors import HydraException, MissingConfigException, OverrideParseException
-from hydra.types import RunMode
-from omegaconf.errors import OmegaConfBaseException
-from yaml import YAMLError
-
-from sim.config.overrides import as_meant, key_of
+from sim.config.early import help_text, refuse_plain_mistakes
+from sim.config.files import CONF_DIR, ConfigFiles
+from sim.config.overrides import as_meant, key_of, search_path_of
+from sim.config.refusals import explain
+from sim.config.scenarios import scenario_repairs
 from sim.errors import InputError, RunError
-from sim.tables.text import printable
 
-_EXPECTED = (InputError, RunError, HydraException, OmegaConfBaseException, YAMLError, OSError)
 _WANTS_TRACEBACK = os.environ.get("HYDRA_FULL_ERROR") == "1"
 
 
-def command(main: Callable[[], object]) -> None:
+def command(main: Callable[[], object], config_name: str | None = None) -> None:
+    """`config_name` is the file in conf/ that `main` has Hydra compose from the command line."""
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises errors in place of printing them
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' text, in an ASCII locale
-    sys.argv[1:] = as_meant(sys.argv[1:])
     with exit_on_error():
+        words = sys.argv[1:]
+        if config_name == "config" and words in (["--help"], ["-h"]):
+            print(help_text(str(sys.modules[main.__module__].__doc__), ConfigFiles(), CONF_DIR))
+            return
+        sys.argv[1:] = _for_hydra(words, config_name) if config_name else as_meant(words)
         main()
+
+
+def _for_hydra(words: Sequence[str], config_name: str) -> list[str]:
+    parser = argparse.ArgumentParser(add_help=False, exit_on_error=False)
+    parser.add_argument("--config-path", "-cp", default=CONF_DIR)
+    parser.add_argument("--config-name", "-cn", default=config_name)
+    parser.add_argument("--config-dir", "-cd", action="append", default=[])
+    parser.add_argument("-c", nargs="?")  # or it would be taken for the start of one of those
+    try:
+        flags = parser.parse_known_args(words)[0]
+    except argparse.ArgumentError:
+        return list(words)
+    beside_command = Path(sys.argv[0]).parent / flags.config_path
+    folders = [beside_command, *flags.config_dir[-1:], *search_path_of(words)]
+    files = ConfigFiles(folders, flags.config_name)
+    words = as_meant(words, files)
+    if len(folders) == 1 and config_name == "config":
+        refuse_plain_mistakes(words, files)
+    # Hydra's parser takes the overrides only as one unbroken run of words.
+    last = max((place for place, word in enumerate(words) if _is_override(word)), default=0) + 1
+    return [*words[:last], *scenario_repairs(words, files), *words[last:]]
+
+
+def _is_override(word: str) -> bool:
+    return "=" in word and not word.startswith("-")
 
 
 @contextmanager
@@ -44,9 +70,11 @@ def exit_on_error() -> Iterator[None]:
         yield
     except KeyboardInterrupt as interrupt:
         sys.exit(128 + getattr(interrupt, "signal_number", signal.SIGINT))
-    except _EXPECTED as error:
-        if _WANTS_TRACEBACK:
+    except Exception as error:
+        if _WANTS_TRACEBACK or not _is_expected(error):
             raise
+        from sim.tables.text import printable
+
         lines = (printable(line) for line in _explain(error).splitlines())
         print("Error:", "\n".join(lines), file=sys.stderr)
         sys.exit(1 if isinstance(error, RunError) else 2)
@@ -55,6 +83,9 @@ def exit_on_error() -> Iterator[None]:
 @contextmanager
 def hydra_job() -> Iterator[tuple[Path, bool]]:
     """The job's folder, and whether it is part of a sweep, where an error must not end the rest."""
+    from hydra.core.hydra_config import HydraConfig
+    from hydra.types import RunMode
+
     job = HydraConfig.get()
     folder, in_sweep = Path(job.runtime.output_dir), job.mode == RunMode.MULTIRUN
     try:
@@ -65,27 +96,22 @@ def hydra_job() -> Iterator[tuple[Path, bool]]:
             folder.rmdir()  # Hydra made it; this fails unless it is still empty
 
 
+def _is_expected(error: Exception) -> bool:
+    if isinstance(error, InputError | RunError | OSError):
+        return True
+    from hydra.errors import HydraException
+    from omegaconf.errors import OmegaConfBaseException
+    from yaml import YAMLError
+
+    return isinstance(error, HydraException | OmegaConfBaseException | YAMLError)
+
+
 def _explain(error: Exception) -> str:
-    text = str(error)
     if isinstance(error, InputError | RunError):
-        return text
-    if isinstance(error, MissingConfigException) and error.options:
-        group, _, option = str(error.missing_cfg_file).rpartition("/")
-        return f"{group}={option} is unknown: choose from {', '.join(sorted(error.options))}."
-    if isinstance(error, OverrideParseException):
-        return (
-            f"{error.override} cannot be read as key=value. Quote a value that has signs or "
-            "accents twice, as in \"study.title='Füchse (2024)'\"."
-        )
-    if isinstance(error, OSError):  # Hydra makes the run's folder before any of our code runs
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        # Hydra makes the run's folder before any of our code runs.
         keys = map(key_of, sys.argv[1:])
         key = next((key for key in keys if key.endswith("sweep.dir")), "hydra.run.dir")
         return f"{error.filename} cannot be used ({error.strerror}): check {key}."
-    if unknown := re.match(r"Could not override '([^']*)'\.\s+To append", text):
-        advice = (
-            "it needs a +attack that has it"
-            if unknown[1].startswith("attack.")
-            else "--help lists them"
-        )
-        return f"{unknown[1]} is not a setting of this configuration: {advice}."
-    return " ".join(text.partition("Config search path")[0].split())
+    return explain(error)

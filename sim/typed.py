@@ -13,8 +13,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeVar
 
-from hydra.utils import get_object
-
 from sim.errors import InputError
 
 T = TypeVar("T")
@@ -47,6 +45,8 @@ class _WrongTypeError(InputError):
 
 def instantiate(node: object, key: str) -> Any:
     """Build the class that `node` names in `_target_`."""
+    from hydra.utils import get_object  # late, so that a wrong setting is refused without Hydra
+
     if not isinstance(node, Mapping) or "_target_" not in node:
         raise InputError(f"{key} names no class: choose one with {key}=NAME, or give _target_.")
     options = dict(node)
@@ -67,15 +67,12 @@ def construct(factory: Callable[..., T], options: Mapping[str, object], key: str
     for name in options:
         if name not in parameters and not open_ended:
             valid = f"choose from {', '.join(parameters)}" if parameters else f"{key} has none"
-            raise InputError(
-                f"{prefix}{name} is not a setting: {valid}. If a scenario added it, drop it with "
-                f"'~{prefix}{name}'."
-            )
+            raise InputError(f"{prefix}{name} is not a setting: {valid}.")
     for name, p in parameters.items():
         variadic = p.kind in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
         if p.default is p.empty and not variadic and name not in options:
             raise InputError(f"{prefix}{name} is missing: give it a value.")
-    hints = _hints(factory)
+    hints = hints_of(factory)
     values = {
         name: convert(value, hints.get(name, Any), prefix + name) for name, value in options.items()
     }
@@ -158,7 +155,7 @@ def _describe(hint: Any) -> str:
     return _NOUNS.get(hint, "a group of settings")
 
 
-def _hints(factory: Callable[..., object]) -> dict[str, Any]:
+def hints_of(factory: Callable[..., object]) -> dict[str, Any]:
     plain_class = isinstance(factory, type) and not dataclasses.is_dataclass(factory)
     try:
         annotated = inspect.getattr_static(factory, "__init__") if plain_class else factory

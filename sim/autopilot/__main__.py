@@ -50,4 +50,4 @@ def _set_at_end_of_input(event: threading.Event) -> None:
 
 
 if __name__ == "__main__":
-    command(main)
+    command(main, "autopilot")

@@ -41,7 +41,7 @@ from tests.support.runs import ROOT
         ("+attack=scripted attack.events=[{robots:[0]}]", "attack.events[0].round is missing"),
         ("+attack=occlusion attack.height=4", "attack.height=4"),
         ("detector=blobs scene.look=lookalike", "tracker=phd"),
-        ("+scenario=swarm targets=replay", "'~targets.count'"),
+        ("+scenario=swarm targets=replay targets.count=5", "targets.count is not a setting"),
         ("trajectories.lengths=[1,20]", "trajectories.lengths"),
         ("scene.look=lookalike", "scene.look=markers"),
     ],
