@@ -7,6 +7,7 @@ defaults:
   - trajectories: default
   - sensing: camera
   - detector: markers
+  - defence: none
   - tracker: kalman
   - targets: wander
   - vehicle: bullet

@@ -12,6 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 import planning
 from perception.box import Box
+from perception.defence import Defence
 from sim.config.fit import check_fit, check_room
 from sim.errors import InputError
 from sim.failures.base import Failure, Jamming
@@ -74,6 +75,7 @@ def build_mission(cfg: DictConfig) -> Mission:
         sensing=parts["sensing"],
         detector=parts["detector"],
         tracker=parts["tracker"],
+        defence=_defence(config.get("defence")),
     )
     check_fit(mission)
     return mission
@@ -85,6 +87,16 @@ def _part(node: object, group: str, method: str) -> Any:
         raise InputError(
             f"{group}._target_ builds a {type(part).__name__}, which has no method {method}(): "
             "see docs/extending.md."
+        )
+    return part
+
+
+def _defence(node: object) -> Defence:
+    part = Defence() if node is None else instantiate(node, "defence")
+    if not isinstance(part, Defence):
+        raise InputError(
+            f"defence._target_ builds a {type(part).__name__}, which is no "
+            "perception.defence.Defence: see docs/extending.md."
         )
     return part
 

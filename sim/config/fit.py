@@ -9,10 +9,11 @@ import math
 import planning
 from perception.arrays import FloatArray
 from perception.box import Box
+from perception.defence import Defence
 from perception.markers import MARKER_COUNT
 from sim.errors import InputError
 from sim.mission.mission import Mission
-from sim.mission.sensing import GeometricSensing
+from sim.mission.sensing import BroadcastSensing, GeometricSensing
 from sim.typed import run_check
 
 log = logging.getLogger(__name__)
@@ -53,6 +54,11 @@ def _check_perception(mission: Mission) -> None:
         raise InputError(
             "detector gives no identities, which this tracker needs: choose tracker=phd, "
             "or detector=markers."
+        )
+    if isinstance(mission.sensing, BroadcastSensing) and type(mission.defence) is not Defence:
+        raise InputError(
+            "sensing=broadcast gives the defence no cameras to judge: choose defence=none, "
+            "or sensing=camera."
         )
     needed = getattr(mission.detector, "look", look)
     if look != needed:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 import planning
 from perception.box import Box
+from perception.detector import Detections
+from perception.tracker import Tracker
 from sim.settings import Settings
 from sim.world.cover import Cover
+from sim.world.targets.motion import TargetState
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,22 @@ class AttackContext:
     true_problem: Callable[[], planning.Problem]  # the same on the targets' true future paths
 
 
+@dataclass(frozen=True)
+class ReportContext:
+    """What a failure may know as the cameras report, in each frame."""
+
+    looks: Mapping[int, Detections]  # what each working camera has found
+    targets: TargetState  # ground truth
+    arena: Box
+    tracker: Tracker  # the team's, before these looks; to read or to copy
+
+
+@dataclass(frozen=True)
+class Lie:
+    kind: str  # a word for the video
+    detections: Detections  # reported in place of the true ones
+
+
 class Failure:
     """Override what applies. By itself, this is a run in which nothing fails."""
 
@@ -48,6 +67,10 @@ class Failure:
 
     def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:
         return ()
+
+    def lies(self, context: ReportContext, rng: np.random.Generator) -> Mapping[int, Lie]:
+        """By camera."""
+        return {}
 
 
 class Jamming(Failure):

@@ -11,8 +11,10 @@ import numpy as np
 import planning
 from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
+from perception.defence import Verdict
 from perception.tracker import Forecast
 from sim.errors import InputError, RunError
+from sim.mission.checking import with_checks
 from sim.mission.mission import Mission
 from sim.mission.problems import RoundInputs, RoundProblem, pose_round
 from sim.mission.records import LOST
@@ -31,6 +33,7 @@ class Assessment:
     situation: Situation
     posed: RoundProblem | None  # None once no drone flies
     assured: float  # targets that the fixed cameras are expected to see
+    check_cost: float = 0.0  # share of the plan's value that may go on checking cameras
 
 
 @dataclass(frozen=True)
@@ -42,25 +45,30 @@ class Decision:
     assured: float  # targets that the fixed cameras are expected to see
     posed: RoundProblem | None  # None once no drone flies
     plan: planning.Plan | None
+    held_back: tuple[int, ...] = ()  # cameras that the plan does not count on
 
 
 def assess(
     mission: Mission,
     flight: FlightState,
     attacked: Sequence[tuple[int, ...]],
+    verdict: Verdict,
     rng: np.random.Generator,
 ) -> Assessment:
-    """Beliefs, candidates, objective. Drones that are lost count among the `alpha` failures."""
+    """Beliefs, candidates, objective. Drones lost or held back count among the `alpha` failures."""
     settings, stations = mission.settings, mission.fleet.stations()
     drones = np.flatnonzero(flight.available)
-    alpha = max(settings.alpha - (len(stations) - len(drones)), 0)
-    coming = mission.tracker.forecast(settings.frame_times)
+    held_back = tuple(r for r, drone in enumerate(drones.tolist()) if drone in verdict.held_back)
+    alpha = max(settings.alpha - (len(stations) - len(drones)) - len(held_back), 0)
+    tracker = mission.defence.tracker
+    coming = tracker.forecast(settings.frame_times)
 
     def forecast(horizons: FloatArray) -> Forecast:
         same = np.array_equal(horizons, settings.frame_times)
-        return coming if same else mission.tracker.forecast(horizons)
+        return coming if same else tracker.forecast(horizons)
 
-    fixed, posed = settings.camera.fixed_footprints, None
+    masts = enumerate(settings.camera.fixed_footprints, len(stations))
+    fixed, posed = [box for camera, box in masts if camera not in verdict.held_back], None
     assured = float(coming.weights[enters(coming.paths, fixed)].sum())
     if len(drones):
         inputs = RoundInputs(
@@ -72,6 +80,7 @@ def assess(
             frame_times=settings.frame_times,
             alpha=alpha,
             forecast=partial(_beyond, fixed, forecast) if fixed else forecast,
+            held_back=held_back,
         )
         posed = pose_round(inputs, mission.objective, rng)
     situation = Situation(
@@ -87,13 +96,14 @@ def assess(
         velocities=flight.velocities.copy(),
         available=flight.available.copy(),
         attacked=tuple(attacked),
-        estimates=mission.tracker.estimates(),
+        estimates=tracker.estimates(),
         forecast=coming,
         candidates=_NO_CANDIDATES if posed is None else posed.candidates,
+        verdict=verdict,
     )
     if posed is not None:
         posed.problem.situation = situation
-    return Assessment(situation, posed, assured)
+    return Assessment(situation, posed, assured, mission.defence.check_cost)
 
 
 def decide(
@@ -113,13 +123,17 @@ def decide(
     if posed is not None:
         plan = planner.plan(posed.problem, rng)
         planned = _checked(plan, posed.problem)
-        chosen = [given.get(drone, own) for drone, own in zip(drones, planned, strict=True)]
-        if chosen != planned:
+        checked = with_checks(planned, posed, situation, assessment.check_cost)
+        if checked != planned:
+            plan = replace(plan, trajectories=tuple(checked), optimal=False)
+        chosen = [given.get(drone, own) for drone, own in zip(drones, checked, strict=True)]
+        if chosen != checked:
             plan = planning.Plan(chosen)
         ends[drones, :2] = posed.candidates.ends[chosen]
         for drone, trajectory in zip(drones, chosen, strict=True):
             names[drone] = posed.candidates.names[trajectory]
-    return Decision(drones, situation.alpha, ends, tuple(names), assessment.assured, posed, plan)
+    assured, held_back = assessment.assured, situation.verdict.held_back
+    return Decision(drones, situation.alpha, ends, tuple(names), assured, posed, plan, held_back)
 
 
 def enters(paths: FloatArray, boxes: list[Box]) -> BoolArray:

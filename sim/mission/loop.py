@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from perception.box import Box
+from perception.defence import Verdict
 from perception.detector import Detections
 from perception.tracker import Prior
 from sim.errors import RunError
-from sim.failures.base import AttackContext, Outage
+from sim.failures.base import AttackContext, Failure, Outage, ReportContext
 from sim.mission.decision import Assessment, Choices, Decision, assess, decide
 from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord, Observer, PlanRecord, RoundRecord, Shot
@@ -44,11 +45,13 @@ class Loop:
         settings = mission.settings
         rng = partial(stream, settings.seed)
         self._planner_rng, self._attack_rng = rng("planner"), rng("attack")
-        self._sensing_rng = rng("sensing")
+        self._sensing_rng, self._lie_rng = rng("sensing"), rng("lies")
         self._attacked: list[tuple[int, ...]] = []  # in each round so far
         self._assessment: Assessment | None = None
         self.frame: FrameRecord | None = None  # the last one of the latest round
-        mission.tracker.start(_prior(mission, rng("prior")), rng("tracker"))
+        prior, self._verdict = _prior(mission, rng("prior")), Verdict()
+        mission.tracker.start(prior, rng("tracker"))
+        mission.defence.start(mission.tracker, prior)
         setup = FleetSetup(
             mission.stations, mission.arena, settings.wind, rng("fleet"), folder, settings
         )
@@ -70,8 +73,9 @@ class Loop:
         for now in times:
             off = self._fly(now, legs, outages)
             scene = self._move_targets()
-            shots = self._sensors.shoot(scene, off)  # images -> detector
-            mission.tracker.update(scene.flight.time, self._looks(scene, shots, now == times[-1]))
+            shots = self._falsify(scene, self._sensors.shoot(scene, off))  # images -> detector
+            looks = self._looks(scene, shots, now == times[-1])
+            self._verdict = mission.defence.update(scene.flight.time, looks)  # -> tracker
             self._record(number, legs, scene, shots, now == times[-1])
             attacked |= off
         return self._end_round(decision, attacked)
@@ -80,7 +84,7 @@ class Loop:
         """Made once a round, whoever asks first, as it draws the sampled trajectories."""
         if self._assessment is None:
             self._assessment = assess(
-                self._mission, self._flight, self._attacked, self._planner_rng
+                self._mission, self._flight, self._attacked, self._verdict, self._planner_rng
             )
         return self._assessment
 
@@ -137,21 +141,35 @@ class Loop:
         ]
         return Scene(flight, self._mission.targets.advance(flight.time, footprints))
 
-    def _looks(self, scene: Scene, shots: dict[int, Shot], last: bool) -> Sequence[Detections]:
-        """What reaches the tracker."""
+    def _falsify(self, scene: Scene, shots: dict[int, Shot]) -> dict[int, Shot]:
+        """The shots as the attack has them reported."""
+        mission = self._mission
+        if type(mission.failure).lies is Failure.lies:
+            return shots
+        looks = {camera: shot.detections for camera, shot in shots.items()}
+        context = ReportContext(looks, scene.targets, mission.arena, mission.defence.tracker)
+        for camera, lie in mission.failure.lies(context, self._lie_rng).items():
+            if camera in shots:
+                shots[camera] = Shot(shots[camera].frame, lie.detections, lie.kind, looks[camera])
+        return shots
+
+    def _looks(self, scene: Scene, shots: dict[int, Shot], last: bool) -> dict[int, Detections]:
+        """What reaches the defence."""
         mission = self._mission
         looks = mission.sensing.broadcast(scene.targets, mission.arena, last, self._sensing_rng)
-        return [shot.detections for shot in shots.values()] if looks is None else looks
+        if looks is not None:
+            return dict(enumerate(looks))
+        return {camera: shot.detections for camera, shot in shots.items()}
 
     def _record(
         self, number: int, legs: Legs, scene: Scene, shots: dict[int, Shot], last: bool
     ) -> None:
-        self._scorer.add(scene, legs, shots)
+        self._scorer.add(scene, legs, shots, self._verdict)
         if self._watched or last:  # else nobody would read the estimates and the tally
-            flight, estimates = scene.flight, self._mission.tracker.estimates()
+            flight, estimates = scene.flight, self._mission.defence.tracker.estimates()
             setpoints, tally = legs.at(flight.time).positions, self._scorer.tally()
             self.frame = FrameRecord(
-                number, flight, setpoints, scene.targets, shots, estimates, tally
+                number, flight, setpoints, scene.targets, shots, estimates, tally, self._verdict
             )
             self._observer.on_frame(self.frame)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 import planning
 from perception.arrays import FloatArray
 from perception.box import Box
+from perception.defence import Defence
 from perception.detector import Detector
 from perception.tracker import Tracker
 from sim.failures.base import Failure
@@ -46,7 +47,8 @@ class Mission:
     first_targets: TargetState
     sensing: Sensing
     detector: Detector
-    tracker: Tracker
+    tracker: Tracker  # as it starts; in flight, `defence.tracker` holds the belief
+    defence: Defence = field(default_factory=Defence)
 
     @cached_property
     def ground(self) -> Ground:

@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 import planning
-from perception.arrays import FloatArray
+from perception.arrays import FloatArray, IntArray
 from perception.box import Box
 from perception.tracker import Forecast
 from planning.arrays import SparseArray
@@ -31,6 +31,7 @@ class RoundInputs:
     frame_times: FloatArray  # (frames,) from the round's start [s]
     alpha: int
     forecast: Callable[[FloatArray], Forecast]  # at horizons [s from now]
+    held_back: tuple[int, ...] = ()  # robots that fly, but whose cameras are not believed
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class RoundProblem:
     candidates: planning.Candidates
     problem: planning.Problem  # what the planner optimises
     detections: planning.Problem  # the same choice, valued in expected targets
+    coverage: Coverage  # as if every camera were believed
 
 
 def pose_round(
@@ -73,7 +75,8 @@ def pose_round(
 ) -> RoundProblem:
     """Offer each drone its trajectories, and value them on the forecast."""
     candidates = _offer(inputs, inputs.stations, rng)
-    coverage = _cover(inputs, candidates, leg=0)
+    whole = _cover(inputs, candidates, leg=0)
+    coverage = _believed(whole, candidates.owners, inputs.held_back)
     function = objective.build(coverage)
 
     def horizon(leg_count: int) -> planning.Horizon:
@@ -82,8 +85,11 @@ def pose_round(
         legs = [np.arange(len(candidates.owners))]
         for leg in range(1, leg_count):
             last = _offer(inputs, last.ends, rng)
-            functions.append(objective.build(_cover(inputs, last, leg)))
             legs = [*(before[last.owners] for before in legs), np.arange(len(last.owners))]
+            seen = _believed(
+                _cover(inputs, last, leg), candidates.owners[legs[0]], inputs.held_back
+            )
+            functions.append(objective.build(seen))
         owners = candidates.owners[legs[0]]
         rounds = [
             planning.Problem(valued.among(flown), owners, inputs.alpha)
@@ -99,7 +105,16 @@ def pose_round(
     )
     problem = posed(function, horizon=horizon)
     same = function is coverage.detections
-    return RoundProblem(candidates, problem, problem if same else posed(coverage.detections))
+    return RoundProblem(candidates, problem, problem if same else posed(coverage.detections), whole)
+
+
+def _believed(coverage: Coverage, owners: IntArray, held_back: tuple[int, ...]) -> Coverage:
+    if not held_back:
+        return coverage
+    frames = coverage.frames.copy()
+    frames.data[np.isin(owners, held_back).repeat(np.diff(frames.indptr))] = 0
+    frames.eliminate_zeros()
+    return Coverage(coverage.forecast, frames)
 
 
 def _offer(

@@ -20,10 +20,10 @@ def match(look: Detections, targets: TargetState, gate: float) -> tuple[IntArray
 
     A target explains one detection at most, and a labelled detection only its own target.
     """
-    gaps = distances(look.positions, targets.positions)
+    gaps = np.fmin(distances(look.positions, targets.positions), gate)  # a lie may hold a NaN
     if look.labels is not None:
         gaps[look.labels[:, None] != targets.ids] = gate
-    pairs = assign(np.minimum(gaps, gate))
+    pairs = assign(gaps)
     errors = gaps[pairs]
     return pairs[1][errors < gate], errors[errors < gate]
 

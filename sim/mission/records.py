@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from perception.arrays import BoolArray, FloatArray
 from perception.camera import Frame
+from perception.defence import Verdict
 from perception.detector import Detections
 from perception.tracker import Estimates
 from sim.vehicles.fleet import FlightState
@@ -31,7 +32,9 @@ class Shot:
     """One working camera's image, and what the detector made of it."""
 
     frame: Frame | None  # None with sensing=geometric
-    detections: Detections
+    detections: Detections  # as reported
+    lie: str | None = None  # the kind that the attack told
+    honest: Detections | None = None  # what the detector had found, where the report is a lie
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,12 @@ class FrameRecord:
     shots: Mapping[int, Shot]  # by working camera; fixed cameras are numbered after the drones
     estimates: Estimates
     tally: Tally
+    verdict: Verdict = field(default_factory=Verdict)
+
+    @property
+    def lies(self) -> dict[int, str]:
+        """The kind of lie that each lying camera told."""
+        return {camera: shot.lie for camera, shot in self.shots.items() if shot.lie is not None}
 
 
 @dataclass(frozen=True)

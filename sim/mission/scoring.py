@@ -10,12 +10,15 @@ from scipy import sparse
 
 import planning
 from perception.arrays import FloatArray
+from perception.defence import Verdict
 from perception.gospa import gospa
+from sim.mission.credit import Credit, believed
 from sim.mission.decision import Decision
 from sim.mission.mission import Mission
 from sim.mission.quality import DetectionQuality, FlightQuality, held
 from sim.mission.records import FrameRecord, RoundRecord, Shot, Tally
 from sim.mission.sensing import GeometricSensing
+from sim.mission.verdicts import DefenceQuality
 from sim.mission.visibility import visibility
 from sim.vehicles.fleet import FlightState
 from sim.vehicles.legs import Legs, progress
@@ -30,21 +33,25 @@ class Scorer:
     def __init__(self, mission: Mission) -> None:
         self.detection = DetectionQuality()
         self.flight = FlightQuality()
+        self.defence = DefenceQuality()
         settings = self._settings = mission.settings
         self._rig = Rig(settings, mission.cover)
         drawn = mission.sensing.sigma if isinstance(mission.sensing, GeometricSensing) else 0.0
         self._gate = settings.scene.target_radius + 5 * math.hypot(settings.gps.sigma, drawn)  # [m]
-        self._pending: list[tuple[Scene, Legs, Mapping[int, Shot]]] = []
+        self._close = self._gate - 0.75 * settings.scene.target_radius  # [m]
+        self._pending: list[tuple[Scene, Legs, Mapping[int, Shot], Verdict]] = []
+        self._verdict = Verdict()  # of the latest frame
         self._ids = mission.first_targets.ids  # of the latest frame
         # By target id: when it was last detected, or else when it came [s].
         self._last_seen = dict.fromkeys(self._ids.tolist(), 0.0)
-        self._tracked: set[int] = set()  # target ids, in this round
-        self._present: set[int] = set()  # likewise
+        self._credit = Credit(self._close)  # in this round
+        self._present: set[int] = set()  # target ids, in this round
         self._passed_over: set[tuple[int, int]] = set()  # camera and target id, in this round
 
-    def add(self, scene: Scene, legs: Legs, shots: Mapping[int, Shot]) -> None:
+    def add(self, scene: Scene, legs: Legs, shots: Mapping[int, Shot], verdict: Verdict) -> None:
         """Take in one frame."""
-        self._pending.append((scene, legs, shots))
+        self._pending.append((scene, legs, shots, verdict))
+        self._verdict = verdict
         self._ids, cameras = scene.targets.ids, self._rig.count
         if len(self._pending) * cameras * (len(self._ids) + cameras) > _MAX_PENDING:
             self._catch_up()
@@ -52,17 +59,19 @@ class Scorer:
     def tally(self) -> Tally:
         """The round up to the latest frame."""
         self._catch_up()
-        marks = np.array([target in self._tracked for target in self._ids.tolist()], dtype=bool)
-        return Tally(marks, len(self._tracked), len(self._present))
+        tracked = self._credit.tracked(self._verdict.held_back)
+        marks = np.array([target in tracked for target in self._ids.tolist()], dtype=bool)
+        return Tally(marks, len(tracked), len(self._present))
 
     def _catch_up(self) -> None:
         if not self._pending:
             return
-        scenes, legs, shots = zip(*self._pending, strict=True)
+        scenes, legs, shots, verdicts = zip(*self._pending, strict=True)
         self._pending = []
         flights = [scene.flight for scene in scenes]
         self.flight.add(flights, _setpoints(legs[0], flights))
-        seen = visibility(scenes, shots, self._rig, self._settings.camera.footprint, self._gate)
+        footprint = self._settings.camera.footprint
+        seen = visibility(scenes, shots, self._rig, footprint, self._gate)
         self.detection.add(seen.reported, seen.errors, seen.detected[seen.clear])
         rows, cameras = seen.inside.nonzero()
         self._passed_over.update(zip(cameras.tolist(), seen.ids[rows].tolist(), strict=True))
@@ -70,15 +79,17 @@ class Scorer:
         self._present |= present
         for target in present.difference(self._last_seen):
             self._last_seen[target] = float(seen.times[seen.ids == target][0])
-        tracked = (seen.detected & seen.inside).any(axis=1)
-        latest = dict(zip(seen.ids[tracked].tolist(), seen.times[tracked].tolist(), strict=True))
-        self._tracked.update(latest)
-        self._last_seen.update(latest)
+        if self.defence.add([flight.time for flight in flights], shots, verdicts):
+            shots = tuple(map(believed, shots, verdicts))
+            seen = visibility(scenes, shots, self._rig, footprint, self._gate)
+        self._credit.add(seen, shots)
 
     def end_round(
         self, decision: Decision, attacked: Collection[int], attack_exact: bool, last: FrameRecord
     ) -> RoundRecord:
         plan, posed = decision.plan, decision.posed
+        tracked = self._credit.tracked(self._verdict.held_back)
+        self._last_seen.update(tracked)
         before = after = worst = 0.0
         guaranteed, exact = self._guaranteed(decision)
         theorem = None
@@ -99,7 +110,7 @@ class Scorer:
             expected_unattacked=expected,
             expected=after + decision.assured,
             attack_rate=max(before - worst, 0.0) / expected if expected > 0 else 0.0,
-            tracked=len(self._tracked),
+            tracked=len(tracked),
             guaranteed=guaranteed,
             true_count=len(last.targets.ids),
             estimated_count=float(last.estimates.count),
@@ -112,15 +123,17 @@ class Scorer:
             messages=None if plan is None else plan.messages,
             held=held(last.targets.positions, last.estimates.positions, distance),
             unseen_seconds=sum(unseen) / len(unseen) if unseen else None,
+            distrusted=self.defence.end_round(),
         )
-        self._tracked, self._present, self._passed_over = set(), set(), set()
+        self._credit, self._present, self._passed_over = Credit(self._close), set(), set()
         return record
 
     def _guaranteed(self, decision: Decision) -> tuple[int, bool]:
         """True targets in the flown footprints after the worst removal, and if that is proven."""
         team = self._settings.team.size
-        assured = {target for camera, target in self._passed_over if camera >= team}
-        pairs = sorted(pair for pair in self._passed_over if pair[1] not in assured)
+        passed_over = [pair for pair in self._passed_over if pair[0] not in decision.held_back]
+        assured = {target for camera, target in passed_over if camera >= team}
+        pairs = sorted(pair for pair in passed_over if pair[1] not in assured)
         if not pairs:
             return len(assured), True
         drones, targets = np.array(pairs).T

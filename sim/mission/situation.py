@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 import planning
 from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
+from perception.defence import Verdict
 from perception.tracker import Estimates, Forecast
 from sim.vehicles.legs import progress
 
@@ -32,6 +33,7 @@ class Situation:
     estimates: Estimates
     forecast: Forecast  # at `frame_times`
     candidates: planning.Candidates  # their owners are robots: robot i is drones[i]
+    verdict: Verdict = field(default_factory=Verdict)  # the defence's latest
 
     @property
     def drones(self) -> tuple[int, ...]:

@@ -25,6 +25,7 @@ class Visibility:
     detected: BoolArray  # (rows, cameras)
     errors: FloatArray  # of the detections that match a target [m]
     reported: int  # detections, whether they match or not
+    matches: IntArray  # (2, matches) the row and the camera of each error
 
 
 def visibility(
@@ -63,17 +64,20 @@ def visibility(
     )
 
     detected, errors = np.zeros_like(inside), [np.zeros(0)]
+    matches = [np.zeros((2, 0), dtype=np.int64)]
     if labelled := [entry for entry in looks if entry[2].labels is not None]:
         rows, cameras, gaps = _by_label(labelled, frames, ids, places, gate)
-        detected[rows, cameras] = True
+        matches.append(np.array([rows, cameras]))
         errors.append(gaps)
     for frame, camera, look in looks:
         if look.labels is None:
             rows, gaps = match(look, scenes[frame].targets, gate)
-            detected[sum(counts[:frame]) + rows, camera] = True
+            matches.append(np.array([sum(counts[:frame]) + rows, np.full(len(rows), camera)]))
             errors.append(gaps)
     reported = sum(len(look.positions) for _, _, look in looks)
-    return Visibility(ids, times, inside, clear, detected, np.concatenate(errors), reported)
+    pairs = np.concatenate(matches, axis=1)
+    detected[*pairs] = True
+    return Visibility(ids, times, inside, clear, detected, np.concatenate(errors), reported, pairs)
 
 
 def _by_label(

@@ -77,6 +77,7 @@ class Summary(Observer):
             "simplified": list(self.simplified),
             "mean": {c: self._totals[c] / counts[c] if counts[c] else None for c in columns},
             "detection": self._scorer.detection.summary(),
+            "defence": self._scorer.defence.summary(),
             "flight": self._scorer.flight.summary(),
             "versions": self._versions,
         }

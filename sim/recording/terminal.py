@@ -58,6 +58,11 @@ def print_results(summary: Mapping[str, Any], folder: Path) -> None:
     for label, section, key, form in _ROWS:
         if summary[section][key] is not None:
             table.add_row(label, form.format(summary[section][key]))
+    if (defence := summary["defence"])["lies"] or defence["false_accusations"]:
+        table.add_row("Liars caught", f"{defence['caught']} of {defence['lies']}")
+        if defence["caught"]:
+            table.add_row("  after, mean", f"{defence['seconds_to_catch']:.1f} s")
+        table.add_row("False accusations", f"{defence['false_accusations']} camera-rounds")
     if summary["rounds_completed"]:
         Console().print(table)
     print(

@@ -1,0 +1,2 @@
+# Every camera is believed.
+_target_: perception.defence.Defence

@@ -1,0 +1,5 @@
+"""Between detector and tracker: which cameras to believe."""
+
+from perception.defence.base import Defence, Verdict
+
+__all__ = ["Defence", "Verdict"]

@@ -1,0 +1,138 @@
+"""From passed and failed checks to the evidence against each camera.
+
+Honest cameras fail checks too: smoke hides targets, and targets outrun the limits. So a camera's
+failures are weighed against the rate p at which the others fail the same kind of check. If a liar
+fails a share q of the rest as well, each check adds the log-likelihood ratio
+
+    log((p + q (1 - p)) / p) if it fails,        log(1 - q) if it passes.
+
+A lie may start at any time, so each kind's evidence is the largest sum up to now (Page's CUSUM).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from perception.arrays import FloatArray
+
+NOBODY = -1  # the witness where a camera is checked against the prior
+
+
+class Check(IntEnum):
+    MALFORMED = 0  # a report that no camera could make
+    JUMP = 1  # a target that moves too fast from one look to the next
+    BLINK = 2  # a target that appears or vanishes in plain view
+    STRANGER = 3  # a label that a closed arena does not hold
+    PLACE = 4  # a label too far from where a witness has just seen it
+    OLD_PLACE = 5  # or saw it some time ago
+    MISS = 6  # nothing reported where a witness has just seen a target
+    OLD_MISS = 7  # or saw one some time ago
+    UNCONFIRMED = 8  # a miss, from the witness's side
+    OLD_UNCONFIRMED = 9
+
+
+SHARP = [Check.PLACE, Check.MISS, Check.UNCONFIRMED]  # passing these proves something
+_FOR_WITNESS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 6, 7])
+# The rate at which honest cameras are taken to fail each check, before any is seen, and at least.
+_FIRST_RATES = np.array([0.001, 0.01, 0.2, 0.01, 0.01, 0.01, 0.15, 0.2, 0.15, 0.2])
+_LEAST_RATES = np.array([0.001, 0.003, 0.1, 0.003, 0.003, 0.003, 0.04, 0.06, 0.04, 0.06])
+_FIRST_WEIGHT = 10.0  # of the first rates [checks]
+_SHARES = np.array([0.25, 0.9])[:, None, None, None]  # q: a liar in part, and a thorough one
+_MOST_AT_ONCE = 3.0  # checks of a kind that count in one interval: one cause can fail many
+
+
+class Outcomes:
+    """The checks of one interval."""
+
+    def __init__(self) -> None:
+        self.counts: dict[tuple[int, int, int, bool], int] = {}
+
+    def add(self, check: Check, camera: int, witness: int, failed: bool) -> None:
+        """A camera that is checked against itself is its own witness."""
+        key = check, camera, witness, failed
+        self.counts[key] = self.counts.get(key, 0) + 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """Each camera's checks in the recent intervals, the latest first."""
+
+    counts: FloatArray  # (intervals, cameras, checks, passed and failed)
+    sums: FloatArray  # (intervals, cameras, checks) evidence from that interval until now [nats]
+
+    def scores(self, intervals: int | None = None) -> FloatArray:
+        """The evidence against each camera [nats], from all intervals or from the latest."""
+        return np.asarray(self.sums[:intervals].max(axis=0, initial=0.0).sum(axis=1))
+
+    def confirmations(self, camera: int) -> FloatArray:
+        """How many sharp checks it passed in each interval."""
+        return np.asarray(self.counts[:, camera, SHARP, 0].sum(axis=1))
+
+    def onset(self, camera: int) -> int:
+        """How many intervals ago the evidence against it began to mount."""
+        sums = self.sums[:, camera]
+        peaks = sums.max(axis=0)
+        return int(sums.argmax(axis=0)[peaks >= min(peaks.max(), 2.0)].max())
+
+
+class Evidence:
+    def __init__(self, intervals: int) -> None:
+        """Checks are forgotten after that many intervals."""
+        self.cameras = 0  # one more than the highest number so far
+        self._intervals = intervals
+        self._now = -1
+        self._rows = np.empty((6, 0), dtype=np.int64)  # interval, check, camera, witness, failed, n
+
+    def add(self, outcomes: Outcomes) -> None:
+        self._now += 1
+        new = np.array([(self._now, *key, n) for key, n in outcomes.counts.items()], dtype=np.int64)
+        new = new.reshape(-1, 6).T
+        self.cameras = max(self.cameras, int(new[2:4].max(initial=-1)) + 1)
+        kept = np.searchsorted(self._rows[0], self._now - self._intervals, side="right")
+        self._rows = np.concatenate([self._rows[:, kept:], new], axis=1)
+
+    def forget(self, camera: int) -> None:
+        self._rows = self._rows[:, (self._rows[2:4] != camera).all(axis=0)]
+
+    def opponents(self, camera: int) -> set[int]:
+        """The other cameras with which it has failed a check."""
+        pairs = self._rows[2:4, self._rows[4] == 1]
+        return set(pairs[:, (pairs == camera).any(axis=0)].ravel().tolist()) - {camera, NOBODY}
+
+    def weigh(self, ignored: Collection[int]) -> Record:
+        """The `ignored` cameras are judged too, but their word counts against nobody."""
+        interval, check, camera, witness, failed, count = self._rows
+        heard = np.ones(self.cameras + 1, dtype=bool)  # the last is NOBODY
+        heard[list(ignored)] = False
+        alone = camera == witness
+        shape = min(self._now + 1, self._intervals), self.cameras, len(Check), 2
+        first = (self._now - interval) * self.cameras
+
+        def tally(who: np.ndarray, kinds: np.ndarray, counted: np.ndarray) -> FloatArray:
+            cells = ((first + who) * len(Check) + kinds) * 2 + failed
+            sums = np.bincount(cells[counted], count[counted], minlength=int(np.prod(shape)))
+            return sums.reshape(shape).astype(float)
+
+        own = tally(camera, check, alone | heard[witness])
+        counts = own + tally(
+            witness, _FOR_WITNESS[check], ~alone & (witness != NOBODY) & heard[camera]
+        )
+        sound = heard[camera] & heard[witness]
+        team = np.bincount((check * 2 + failed)[sound], count[sound], 2 * len(Check)).reshape(-1, 2)
+        involved = counts.sum(axis=0) * heard[:-1, None, None]
+        others = team - involved
+        others[:, 6:8] -= involved[:, 8:]
+        others[:, 8:] = others[:, 6:8]
+        rates = (others[..., 1] + _FIRST_WEIGHT * _FIRST_RATES) / (
+            others.sum(axis=2) + _FIRST_WEIGHT
+        )
+        rates = np.maximum(rates, _LEAST_RATES)
+
+        passes, failures = counts[..., 0], counts[..., 1]
+        weights = _MOST_AT_ONCE / np.maximum(passes + failures, _MOST_AT_ONCE)
+        ratios = failures * np.log1p(_SHARES * (1 / rates - 1)) + passes * np.log1p(-_SHARES)
+        return Record(counts, (weights * ratios).cumsum(axis=1).max(axis=0))

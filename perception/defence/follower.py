@@ -1,0 +1,129 @@
+"""Follows targets through one camera's looks, and checks that camera against itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from perception.defence.evidence import Check, Outcomes
+from perception.defence.limits import Limits
+from perception.detector import Detections
+from perception.matching import assign
+
+_GATE = 3.0  # look-alikes are followed up to this many times the top speed
+
+
+class Sighting(NamedTuple):
+    """The mean of one camera's detections of one target over one interval."""
+
+    camera: int
+    target: int  # the label; for a look-alike, a number that only this camera gives it
+    labelled: bool
+    time: float  # [s]
+    place: complex  # x + iy [m]
+    variance: float  # on each axis [m^2]
+
+
+@dataclass(slots=True)
+class _Track:
+    time: float  # of the last detection [s]
+    place: complex  # [m]
+    variance: float  # [m^2]
+    count: int = 0  # of detections in this interval, and their sums
+    times: float = 0.0
+    places: complex = 0j
+    variances: float = 0.0
+    jumped: bool = False
+    blinked: bool = False
+    earlier: Sighting | None = None
+
+
+class Follower:
+    def __init__(self, camera: int, limits: Limits, numbers: Iterator[int]) -> None:
+        """`numbers` names look-alikes, and is shared by all cameras."""
+        self.view: tuple[float, Detections] | None = None  # this interval's widest look, and when
+        self._camera, self._limits, self._numbers = camera, limits, numbers
+        self._tracks: dict[tuple[int, bool], _Track] = {}  # by target, and whether it is a label
+        self._last: tuple[float, Detections, set[tuple[int, bool]]] | None = None
+        self._claimed = 0.0  # the largest variance in this interval [m^2]
+
+    def add(self, time: float, look: Detections) -> None:
+        if self.view is None or look.searched.area > self.view[1].searched.area:
+            self.view = time, look
+        limits = self._limits
+        places = [complex(x, y) for x, y in look.positions.tolist()]
+        claimed = [max(xx, yy) for (xx, _), (_, yy) in look.covariances.tolist()]
+        self._claimed = max([self._claimed, *claimed])
+        variances = [min(variance, limits.largest_variance) for variance in claimed]
+        if look.labels is None:
+            keys = self._associate(time, places, max(variances, default=0.0))
+        else:
+            keys = [(label, True) for label in look.labels.tolist()]
+        for key, place, variance in zip(keys, places, variances, strict=True):
+            track = self._tracks.get(key)
+            if track is None:
+                track = self._tracks[key] = _Track(time, place, variance)
+            reach = limits.reach(time - track.time, variance + track.variance)
+            track.jumped |= abs(place - track.place) > reach
+            track.time, track.place, track.variance = time, place, variance
+            track.count += 1
+            track.times += time
+            track.places += place
+            track.variances += variance
+        self._note_blinks(time, look, set(keys))
+
+    def end_interval(self, outcomes: Outcomes) -> list[Sighting]:
+        camera, limits, sightings = self._camera, self._limits, []
+        tracks, self._tracks = self._tracks, {}
+        for key, track in tracks.items():
+            if track.count > 1 or track.earlier is not None:
+                outcomes.add(Check.JUMP, camera, camera, track.jumped)
+            outcomes.add(Check.BLINK, camera, camera, track.blinked)
+            if not (count := track.count):
+                continue
+            mean = track.times / count, track.places / count, track.variances / count**2
+            sighting = Sighting(camera, *key, *mean)
+            sightings.append(sighting)
+            if (earlier := track.earlier) is not None:
+                noise = 2 * math.sqrt(sighting.variance + earlier.variance)
+                moved = max(abs(sighting.place - earlier.place) - noise, 0.0)
+                limits.speeds[camera].append(moved / max(sighting.time - earlier.time, 1e-9))
+            self._tracks[key] = _Track(track.time, track.place, track.variance, earlier=sighting)
+        if sightings:
+            limits.variances[camera] = self._claimed
+        self.view, self._claimed = None, 0.0
+        return sightings
+
+    def _associate(
+        self, time: float, places: list[complex], variance: float
+    ) -> list[tuple[int, bool]]:
+        known = [(key, track) for key, track in self._tracks.items() if not key[1]]
+        found = {}
+        if known and places:
+            reach = self._limits.reach
+            gates = [reach(_GATE * (time - t.time), variance + t.variance) for _, t in known]
+            gaps = np.abs(np.subtract.outer(places, [track.place for _, track in known]))
+            rows, columns = assign(np.where(gaps <= gates, gaps, max(gates)))
+            found = {
+                row: known[column][0]
+                for row, column in zip(rows.tolist(), columns.tolist(), strict=True)
+                if gaps[row, column] <= gates[column]
+            }
+        return [found.get(row) or (next(self._numbers), False) for row in range(len(places))]
+
+    def _note_blinks(self, time: float, look: Detections, seen: set[tuple[int, bool]]) -> None:
+        """Targets that are in only one of two looks, though well inside the ground of both."""
+        last, self._last = self._last, (time, look, seen)
+        if last is None:
+            return
+        then, before, seen_before = last
+        for key in (seen ^ seen_before) & self._tracks.keys():
+            track, other = self._tracks[key], before if key in seen else look
+            margin = self._limits.reach(time - then, track.variance)
+            if other.searched.area > 0:
+                inner = other.searched.grown(-margin)
+                track.blinked |= bool(inner.contains(np.array([track.place]).view(float)[None])[0])

@@ -1,0 +1,91 @@
+"""From the evidence to a verdict."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from perception.defence.base import Verdict
+from perception.defence.evidence import Evidence, Record
+
+_SLIGHT = 1 / 3  # evidence below this share of the threshold is chance
+_PROOF = 6  # sharp checks that a camera must pass to be believed again
+_PROBATION = 4  # intervals without evidence that it needs too; twice as many after each relapse
+_LEAD = 3  # intervals by which a lie is taken to precede its first evidence, at least
+
+
+class Judge:
+    """Blames the fewest cameras that explain the failed checks, the likeliest first."""
+
+    def __init__(self, evidence: Evidence, threshold: float, patience: int) -> None:
+        """A camera is due for a check after `patience` intervals without one."""
+        self.onsets: dict[int, int] = {}  # intervals since each held-back camera may have lied
+        self._evidence = evidence
+        self._threshold, self._patience = threshold, patience
+        self._distrusted: set[int] = set()
+        self._convictions: Counter[int] = Counter()
+
+    def decide(self) -> Verdict:
+        evidence, doubted, self.onsets = self._evidence, set[int](), {}
+        record = evidence.weigh(self._distrusted)
+        if cleared := {camera for camera in self._distrusted if self._proved(record, camera)}:
+            self._distrusted -= cleared
+            for camera in cleared:
+                evidence.forget(camera)
+            record = evidence.weigh(self._distrusted)
+        while True:
+            ignored, scores = self._distrusted | doubted, record.scores()
+            scores[list(ignored)] = 0.0
+            if scores.max(initial=0.0) < self._threshold:
+                break
+            suspects = self._suspects(int(scores.argmax()), record, ignored)
+            self.onsets |= {camera: _onset(record, camera) for camera in suspects}
+            if len(suspects) > 1:
+                doubted.update(suspects)
+            else:
+                self._distrusted.update(suspects)
+                self._convictions.update(suspects)
+            record = evidence.weigh(self._distrusted | doubted)
+        unchecked = [
+            camera
+            for camera, score in enumerate(scores.tolist())
+            if camera not in ignored
+            and (score > _SLIGHT * self._threshold or self._overdue(record, camera))
+        ]
+        return Verdict(tuple(sorted(self._distrusted)), tuple(sorted(doubted)), tuple(unchecked))
+
+    def _suspects(self, camera: int, record: Record, ignored: set[int]) -> list[int]:
+        """The camera; and another, if the case rests on that one's word, which is no better."""
+        scores, slight = record.scores(), _SLIGHT * self._threshold
+        for rival in sorted(self._evidence.opponents(camera) - ignored):
+            if scores[rival] < slight:
+                continue
+            if self._evidence.weigh(ignored | {rival}).scores()[camera] >= slight:
+                continue
+            apart = self._evidence.weigh(ignored | {camera, rival})
+            if apart.scores()[rival] >= self._threshold:
+                return [rival]
+            since = record.onset(camera) + 1
+            left = [c for c in (camera, rival) if apart.confirmations(c)[:since].sum() < _PROOF]
+            return left or [camera, rival]
+        return [camera]
+
+    def _proved(self, record: Record, camera: int) -> bool:
+        passed = record.confirmations(camera).cumsum()
+        if passed[-1] < _PROOF:
+            return False
+        probation = _PROBATION * 2 ** min(self._convictions[camera] - 1, 3)
+        span = max(int(np.searchsorted(passed, _PROOF)) + 1, probation)
+        return bool(record.scores(span)[camera] < _SLIGHT * self._threshold / 2)
+
+    def _overdue(self, record: Record, camera: int) -> bool:
+        recent = record.confirmations(camera)[: self._patience]
+        return len(recent) == self._patience and not recent.any()
+
+
+def _onset(record: Record, camera: int) -> int:
+    """Back from the first evidence to the last time that another camera confirmed it."""
+    first = record.onset(camera) + _LEAD
+    confirmed = np.flatnonzero(record.confirmations(camera)[first:])
+    return first + (int(confirmed[0]) if len(confirmed) else len(record.counts))

@@ -1,0 +1,41 @@
+"""How far apart two honest reports of one target can be."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections import defaultdict, deque
+from typing import TypeVar
+
+from perception.arrays import FloatArray
+
+Number = TypeVar("Number", float, FloatArray)
+
+TOP_SPEED = 1.6  # [root mean square speeds]
+SIGMAS = 4.5  # a round Gaussian error is longer once in 25,000 times
+_SAMPLES = 60  # of a camera's latest speeds
+_HEADROOM = 1.15  # of the top speed over the speed that a tenth of the samples exceed
+_NOISE_RATIO = 3.0  # by which one camera may be noisier than its team
+
+
+class Limits:
+    """Starts from the settings, and widens to what most cameras report, which a few cannot sway."""
+
+    def __init__(self, speed: float, tolerance: float) -> None:
+        self.tolerance = tolerance  # [m]
+        self.top_speed = self._least_top_speed = TOP_SPEED * speed  # [m/s]
+        self.largest_variance = math.inf  # that a camera may plead [m^2]
+        self.variances: dict[int, float] = {}  # the largest that each camera claimed lately [m^2]
+        self.speeds: defaultdict[int, deque[float]] = defaultdict(lambda: deque(maxlen=_SAMPLES))
+
+    def reach(self, elapsed: Number, variance: Number) -> Number:
+        """The distance [m] for reports `elapsed` [s] apart, whose variances sum to this [m^2]."""
+        return self.tolerance + self.top_speed * elapsed + SIGMAS * variance**0.5
+
+    def learn(self) -> None:
+        fast = [sorted(own)[len(own) * 9 // 10] for own in self.speeds.values() if own]
+        if fast:
+            self.top_speed = max(self._least_top_speed, _HEADROOM * statistics.median_low(fast))
+        if self.variances:
+            usual = sorted(self.variances.values(), reverse=True)[len(self.variances) // 3]
+            self.largest_variance = max(_NOISE_RATIO**2 * usual, self.tolerance**2)

@@ -1,0 +1,108 @@
+"""The `trust` defence: judge each camera by its reports, and keep liars out of the belief."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import replace
+
+from perception.defence.base import Defence, Verdict
+from perception.defence.comparison import Comparison, View
+from perception.defence.evidence import Check, Evidence, Outcomes
+from perception.defence.follower import Follower
+from perception.defence.history import History
+from perception.defence.judge import Judge
+from perception.defence.limits import Limits
+from perception.defence.screening import is_well_formed
+from perception.detector import Detections
+from perception.ranges import require_between
+from perception.tracker import Prior, Tracker
+
+_INSTANT = 1e-6  # times closer than this are the same [s]
+
+
+class TrustDefence(Defence):
+    """Believes a camera until it contradicts itself or others, and then takes its word back.
+
+    conf/defence/trust.yaml explains the settings. Cameras are numbered from 0.
+    """
+
+    def __init__(
+        self,
+        speed: float = 0.16,
+        tolerance: float = 0.05,
+        threshold: float = 9.0,
+        interval: float = 1.0,
+        memory: float = 45.0,
+        patience: float = 12.0,
+        check_cost: float = 0.05,
+    ) -> None:
+        require_between(1e-3, 1e3, speed=speed, tolerance=tolerance)
+        require_between(1.0, 1e3, threshold=threshold)
+        require_between(0.01, 600.0, interval=interval)
+        require_between(10 * interval, 1000 * interval, memory=memory)
+        require_between(interval, 1e9, patience=patience)
+        require_between(0.0, 1.0, check_cost=check_cost)
+        self.check_cost = check_cost
+        self._speed, self._tolerance, self._threshold = speed, tolerance, threshold
+        self._interval, self._memory, self._patience = interval, memory, patience
+
+    def start(self, tracker: Tracker, prior: Prior) -> None:
+        super().start(tracker, prior)
+        intervals = math.ceil(self._memory / self._interval)
+        self._world = prior.arena.grown(10 * max(prior.arena.high - prior.arena.low))
+        self._needs_labels = getattr(tracker, "needs_labels", False)
+        self._history = History(tracker, self._memory)
+        self._limits = Limits(self._speed, self._tolerance)
+        self._followers: dict[int, Follower] = {}
+        self._numbers = itertools.count()
+        self._comparison = Comparison(prior, self._limits, self._interval)
+        self._outcomes, self._evidence = Outcomes(), Evidence(intervals)
+        self._judge = Judge(self._evidence, self._threshold, round(self._patience / self._interval))
+        self._starts = deque([0.0], maxlen=intervals)  # of the intervals, the latest first [s]
+        self._since: dict[int, float] = {}  # from when each camera is held back [s]
+        self._verdict = Verdict()
+
+    def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
+        sound = {}
+        for camera, look in looks.items():
+            if camera not in self._followers:
+                self._followers[camera] = Follower(camera, self._limits, self._numbers)
+            if is_well_formed(look, self._world, self._needs_labels):
+                sound[camera] = look
+                self._followers[camera].add(time, look)
+            else:
+                self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
+        self._history.update(time, sound, self._since)
+        if time >= self._starts[0] + self._interval - _INSTANT:
+            self._end_interval(time)
+            self._enforce(self._judge.decide())
+            self._starts.appendleft(time)
+        self.tracker = self._history.tracker
+        return self._verdict
+
+    def _end_interval(self, time: float) -> None:
+        outcomes, self._outcomes, views = self._outcomes, Outcomes(), []
+        for camera, follower in self._followers.items():
+            view, sightings = follower.view, follower.end_interval(outcomes)
+            if view is not None:
+                views.append(View(camera, *view, sightings))
+        self._limits.learn()
+        self._comparison.add(time, views, outcomes)
+        self._evidence.add(outcomes)
+
+    def _enforce(self, verdict: Verdict) -> None:
+        """Take back what newly blamed cameras said, and put back what the acquitted said."""
+        if self._followers.keys() <= set(verdict.held_back):  # a blind team could settle nothing
+            verdict = replace(verdict, doubted=(), unchecked=verdict.doubted)
+        withdrawn = {
+            camera: self._starts[min(self._judge.onsets[camera], len(self._starts) - 1)]
+            for camera in verdict.held_back
+            if camera not in self._since
+        }
+        freed = {c: self._since.pop(c) for c in list(self._since) if c not in verdict.held_back}
+        self._history.revise(withdrawn, {c: freed[c] for c in freed if c in self._verdict.doubted})
+        self._since |= withdrawn
+        self._verdict = verdict

@@ -1,0 +1,5 @@
+"""Cameras that lie."""
+
+from sim.failures.spoof.attack import Spoof
+
+__all__ = ["Spoof"]

@@ -1,0 +1,82 @@
+"""Changes a plan so that cameras in doubt fly where a trusted one can check them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import planning
+from perception.arrays import FloatArray, IntArray
+from perception.defence import Verdict
+from sim.mission.problems import Coverage, RoundProblem
+from sim.mission.situation import Situation
+
+_ENOUGH = 1.0  # for a check [targets seen by two cameras at once]
+_APPROACH = 1e-3  # worth of ending nearer to a witness, where no leg meets one [targets/m]
+
+
+def with_checks(
+    chosen: Sequence[int],
+    posed: RoundProblem,
+    situation: Situation,
+    cost: float,
+) -> list[int]:
+    """Believed cameras are checked for at most the share `cost` of the plan's worst-case value.
+
+    A camera that is held back adds nothing to that value, so it joins a witness for free.
+    """
+    verdict, problem, plan = situation.verdict, posed.problem, np.array(chosen)
+    if verdict == Verdict():
+        return list(chosen)
+    held_back = np.isin(situation.drones, verdict.held_back)
+    unchecked = np.flatnonzero(np.isin(situation.drones, verdict.unchecked))
+    if held_back.all():
+        return list(chosen)
+    witnesses, overlap = np.flatnonzero(~held_back), _Overlap(posed.coverage, situation)
+
+    def value(other: IntArray) -> float:
+        return planning.attack(problem, other.tolist(), "greedy_loss").value
+
+    if len(unchecked) and len(witnesses) > 1 and cost > 0:
+        floor = (1 - cost) * value(plan)
+        for robot in unchecked:
+            others = witnesses[witnesses != robot]
+            if overlap.of(plan[[robot]], plan[others]).max() >= _ENOUGH:
+                continue
+            own, theirs = problem.options[robot], np.flatnonzero(np.isin(problem.owners, others))
+            changes = [
+                *own[overlap.of(own, plan[others]).max(axis=1) >= _ENOUGH],
+                *theirs[overlap.of(plan[[robot]], theirs)[0] >= _ENOUGH],
+            ]
+            plans = [p for change in changes if (p := problem.switched(plan, change)) is not None]
+            values = [value(other) for other in plans]
+            if plans and max(values) >= floor:
+                plan = plans[int(np.argmax(values))]
+
+    ends = situation.candidates.ends
+    for robot in np.flatnonzero(held_back):
+        own, theirs = problem.options[robot], plan[witnesses]
+        gaps = np.linalg.norm(ends[own, None] - ends[theirs], axis=2)
+        for leg in own[np.argsort((_APPROACH * gaps - overlap.of(own, theirs)).min(axis=1))]:
+            other = problem.switched(plan, leg)
+            if other is not None and (other[witnesses] == theirs).all():
+                plan = other
+                break
+    return [int(trajectory) for trajectory in plan]
+
+
+class _Overlap:
+    def __init__(self, coverage: Coverage, situation: Situation) -> None:
+        self._seen, self._weights = coverage.detections.p, coverage.detections.weights
+        self._paths, self._footprint = situation.paths, situation.footprint
+
+    def of(self, rows: IntArray, columns: IntArray) -> FloatArray:
+        """About how many targets each pair of trajectories sees at the same time.
+
+        That is those that both see, by how much the footprints overlap when they are closest.
+        """
+        common = (self._seen[rows] * self._weights @ self._seen[columns].T).toarray()
+        gaps = np.abs(self._paths[rows, None] - self._paths[columns]) / self._footprint
+        shares = (1 - gaps).clip(0).prod(axis=3).max(axis=2)
+        return np.asarray(common * np.minimum(3 * shares, 1))
