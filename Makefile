@@ -8,6 +8,8 @@ PYTHON ?= $(shell for python in python3.11 python3.12 python3.13 python3; do \
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+KERNELS := setup.py $(shell find perception sim -name "kernels.[ch]")
+
 .PHONY: run test check bench
 
 run: .venv/installed
@@ -29,11 +31,11 @@ $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed: install one, or set PYTHON."; exit 1; }
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+.venv/installed: pyproject.toml constraints.txt $(KERNELS) | $(BIN)/pip
 	$(INSTALL) --constraint constraints.txt --editable .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml constraints.txt requirements-aviary-test.txt | $(BIN)/pip
+.venv/installed-dev: pyproject.toml constraints.txt requirements-aviary-test.txt $(KERNELS) | $(BIN)/pip
 	$(INSTALL) --constraint constraints.txt --editable '.[dev]'
 	$(INSTALL) --no-deps --require-hashes --requirement requirements-aviary-test.txt
 	@touch $@ .venv/installed

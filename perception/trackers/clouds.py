@@ -17,8 +17,9 @@ from perception.polygon import Region
 from perception.ranges import require_between, require_positive
 from perception.tracker import Forecast
 from perception.trackers.coverage import cover_counts
+from perception.trackers.kernels import place_moments, refill_clouds, weigh_misses
 from perception.trackers.motion import Motion, advance, roll_out
-from perception.trackers.sampling import anywhere, moments, systematic
+from perception.trackers.sampling import TINY, normals, systematic
 from perception.trackers.walls import Walls
 
 # A few samples of each cloud lie anywhere in the arena, with almost no weight. They take over
@@ -27,7 +28,6 @@ STRAY_SHARE = 1 / 8
 STRAY_WEIGHT = 1e-6
 VANISHING_RATE = 1e-3  # [1/s] in an open arena, of targets that leave without crossing an edge
 NEGLIGIBLE = 1e-4  # [targets] lighter samples are left out of estimates and forecasts
-TINY = 1e-100  # floor on weights, so that a cloud can always be normalised
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,7 @@ class Clouds:
         self._motion, self._visibility, self._rng = motion, visibility, rng
         self._strays = int(size * STRAY_SHARE)
         self.core_size = size - self._strays  # samples that `replace` takes for each target
+        self._least = NEGLIGIBLE / self.core_size  # weight that counts
         self._shares = np.full(size, STRAY_WEIGHT / self._strays)
         self._shares[: self.core_size] = (1 - STRAY_WEIGHT) / self.core_size
         self.states = np.empty((4, 0, size))  # (4, targets, samples)
@@ -69,10 +70,6 @@ class Clouds:
     @property
     def presence(self) -> FloatArray:
         return 1.0 - self._absence
-
-    @property
-    def _counted(self) -> BoolArray:
-        return self.weights > NEGLIGIBLE / self.core_size
 
     def extend(self, count: int) -> None:
         """Add rows, for `replace` to fill."""
@@ -87,20 +84,22 @@ class Clouds:
 
     def replace(self, rows: IntArray, core: FloatArray, absence: FloatArray | float = 0.0) -> None:
         """Give the rows equally likely samples, (4, rows, core_size), and fresh strays."""
-        shape = (len(rows), self._strays)
-        velocities = self._rng.normal(0.0, self._motion.velocity_sigma, (2, *shape))
-        strays = np.concatenate([anywhere(self._walls.room, shape, self._rng), velocities])
-        states = np.concatenate([core, strays], axis=2)
-        self._walls.reflect(states)
-        self.states[:, rows] = states
+        shape, room = (2, len(rows), self._strays), self._walls.corners
+        places = (
+            self._rng.random(shape) * (room[1] - room[0])[:, None, None] + room[0, :, None, None]
+        )
+        velocities = self._motion.velocity_sigma * normals(places.size, self._rng).reshape(shape)
+        strays, core = np.concatenate([places, velocities]), np.ascontiguousarray(core)
+        self._walls.reflect(core)
         self._absence[rows] = absence
-        self._hidden[rows] = self._visibility.hidden_share
-        self.weights[rows] = self.presence[rows, None] * self._shares + TINY
+        clouds = self.states, self.weights, self._hidden, self._absence
+        refill_clouds(*clouds, rows, core, strays, self._shares, self._visibility.hidden_share)
 
     def predict(self, dt: float) -> None:
         bounced = advance(self.states, dt, self._motion.step, self._walls, self._rng)
         forgotten = -math.expm1(-dt / self._visibility.hidden_time)
-        self._hidden += forgotten * (self._visibility.hidden_share - self._hidden)
+        self._hidden *= 1 - forgotten
+        self._hidden += forgotten * self._visibility.hidden_share
         if not self._walls.closed:
             leaving = self.weights * np.where(bounced, 1.0, -math.expm1(-VANISHING_RATE * dt))
             self._absence = np.minimum(self._absence + leaving.sum(axis=1), 1.0)
@@ -108,20 +107,11 @@ class Clouds:
 
     def miss(self, searched: Sequence[Region], missed: BoolArray) -> None:
         """Bayes' rule for the `missed` rows, which no camera reported in the `searched` boxes."""
-        rows = np.flatnonzero(missed)
-        overlooked = (1 - self._visibility.detection_probability) ** np.arange(len(searched) + 1)
-        cameras = cover_counts(searched, self.states[:2, rows])
-        hidden = self._hidden[rows]
-        likelihoods = hidden + (1 - hidden) * overlooked[cameras] + TINY
-        self._hidden[rows] = hidden / likelihoods
-        weights = self.weights[rows] * likelihoods + TINY
-        present = weights.sum(axis=1)
-        evidence = present + self._absence[rows]
-        self.weights[rows] = weights / evidence[:, None]
-        self._absence[rows] /= evidence
-
-        effective_size = present**2 / np.einsum("mk,mk->m", weights, weights)
-        worn = rows[effective_size < self.core_size / 2]
+        unseen = 1 - self._visibility.detection_probability
+        overlooked = np.array([unseen**count for count in range(len(searched) + 1)])
+        cameras, sizes = cover_counts(searched, self.states), np.zeros(len(missed))
+        weigh_misses(self.weights, self._hidden, self._absence, missed, cameras, overlooked, sizes)
+        (worn,) = (missed & (sizes < self.core_size / 2)).nonzero()
         if len(worn):
             chosen = worn[:, None], systematic(self.weights[worn], self.core_size, self._rng)
             hidden = self._hidden[chosen]
@@ -130,10 +120,12 @@ class Clouds:
 
     def position_moments(self) -> tuple[FloatArray, FloatArray]:
         """Idle strays are left out: in a large arena they would swamp a sharp covariance."""
-        return moments(self.states[:2], self.weights * self._counted + TINY)
+        means, covariances = np.empty((len(self.weights), 2)), np.empty((len(self.weights), 2, 2))
+        place_moments(self.states[:2], self.weights, self._least, means, covariances)
+        return means, covariances
 
     def forecast(self, horizons: FloatArray, rng: np.random.Generator) -> Forecast:
-        rows, columns = np.nonzero(self._counted)
-        states = np.ascontiguousarray(self.states[:, rows, columns])
+        (counted,) = (self.weights.ravel() > self._least).nonzero()
+        states = self.states.reshape(4, -1).take(counted, axis=1)
         paths = roll_out(states, horizons, self._motion.step, self._walls, rng)
-        return Forecast(paths, self.weights[rows, columns], rows)
+        return Forecast(paths, self.weights.take(counted), counted // self.weights.shape[1])

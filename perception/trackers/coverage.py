@@ -9,22 +9,23 @@ import numpy as np
 from perception.arrays import FloatArray, IntArray
 from perception.box import Box
 from perception.polygon import Region
+from perception.trackers.kernels import count_boxes
 
 FEW_BOXES = 12  # up to here, testing each box is quicker than the table
 
 
 def cover_counts(regions: Sequence[Region], states: FloatArray) -> IntArray:
     """The number of regions that contain each sample; `states` is (2 or 4, ...)."""
-    regions = [region for region in regions if region.area > 0]
-    boxes = [region for region in regions if isinstance(region, Box)]
+    boxes = [region for region in regions if isinstance(region, Box) and region.area > 0]
     if len(boxes) > FEW_BOXES:
         counts = _box_counts(boxes, states)
-        regions = [region for region in regions if not isinstance(region, Box)]
     else:
         counts = np.zeros(states.shape[1:], dtype=np.int64)
-    points = np.moveaxis(states[:2], 0, -1)
+        edges = [(box.x_min, box.y_min, box.x_max, box.y_max) for box in boxes]
+        count_boxes(states[:2], np.array(edges, dtype=float), counts)
     for region in regions:
-        counts += region.contains(points)
+        if not isinstance(region, Box) and region.area > 0:
+            counts += region.contains(np.moveaxis(states[:2], 0, -1))
     return counts
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ import numpy as np
 from perception.arrays import FloatArray, IntArray
 from perception.detector import Detections
 from perception.tracker import Prior
+from perception.trackers.kernels import fuse_sorted
 from perception.trackers.sampling import VARIANCE_FLOOR
 
 
@@ -31,7 +33,6 @@ def require_finite(looks: Sequence[Detections]) -> None:
 
 def fuse(looks: Sequence[Detections]) -> FusedDetections:
     """Weigh simultaneous detections by their precision: the same as updating on each in turn."""
-    require_finite(looks)
     found = [look for look in looks if len(look.positions)]
     labelled = [look.labels for look in found if look.labels is not None]
     if len(labelled) < len(found):
@@ -41,18 +42,14 @@ def fuse(looks: Sequence[Detections]) -> FusedDetections:
     if not found:
         return FusedDetections(np.empty(0, dtype=np.int64), np.empty((0, 2)), np.empty((0, 2, 2)))
     labels = np.concatenate(labelled)
-    positions = np.concatenate([look.positions for look in found])
-    covariances = np.concatenate([look.covariances for look in found]) + VARIANCE_FLOOR * np.eye(2)
-
-    order = np.argsort(labels, kind="stable")
-    labels, positions, covariances = labels[order], positions[order], covariances[order]
-    firsts = np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))
-    if len(firsts) < len(labels):
-        precisions = np.linalg.inv(covariances)
-        covariances = np.linalg.inv(np.add.reduceat(precisions, firsts))
-        pulls = np.add.reduceat(precisions @ positions[..., None], firsts)
-        positions = (covariances @ pulls)[..., 0]
-    return FusedDetections(labels[firsts], positions, covariances)
+    order = labels.argsort(kind="stable")
+    labels = labels[order]
+    positions = np.concatenate([look.positions for look in found], dtype=float).take(order, 0)
+    covariances = np.concatenate([look.covariances for look in found], dtype=float).take(order, 0)
+    if not math.isfinite(np.vdot(positions, positions) + np.vdot(covariances, covariances)):
+        require_finite(found)
+    count = fuse_sorted(labels, positions, covariances)
+    return FusedDetections(labels[:count], positions[:count], covariances[:count])
 
 
 def prior_detections(prior: Prior) -> FusedDetections:

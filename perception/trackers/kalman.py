@@ -2,60 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from itertools import compress
+from functools import lru_cache
 
 import numpy as np
-from filterpy.kalman import KalmanFilter
 
 from perception.arrays import BoolArray, FloatArray, IntArray
 from perception.tracker import Prior
+from perception.trackers.kernels import kalman_step
 from perception.trackers.labelled import SURPRISE, LabelledTracker
-
-
-@dataclass
-class _Track:
-    filter: KalmanFilter
-    time: float  # of its last measurement [s]
+from perception.trackers.motion import Motion
 
 
 class KalmanTracker(LabelledTracker):
     """The filter takes in detections; between them, samples of its Gaussian take in empty looks."""
 
     def start(self, prior: Prior, rng: np.random.Generator) -> None:
-        self._tracks: list[_Track] = []
+        # One row a target, as of its last measurement.
+        self._means = np.empty((0, 4))
+        self._covariances = np.empty((0, 4, 4))
+        self._measured_at = np.empty(0)  # [s]
         super().start(prior, rng)
 
     def _begin(self, means: FloatArray, covariances: FloatArray) -> FloatArray:
-        for mean, covariance in zip(means, covariances, strict=True):
-            kalman = KalmanFilter(dim_x=4, dim_z=2)
-            kalman.x, kalman.P, kalman.H = mean, covariance, np.eye(2, 4)
-            self._tracks.append(_Track(kalman, self._time))
+        self._means = np.concatenate([self._means, means])
+        self._covariances = np.concatenate([self._covariances, covariances])
+        self._measured_at = np.append(self._measured_at, np.full(len(means), self._time))
         return super()._begin(means, covariances)
 
     def _keep(self, rows: BoolArray) -> None:
-        self._tracks = list(compress(self._tracks, rows))
+        self._means, self._covariances = self._means[rows], self._covariances[rows]
+        self._measured_at = self._measured_at[rows]
         super()._keep(rows)
 
     def _correct(self, rows: IntArray, positions: FloatArray, noises: FloatArray) -> FloatArray:
-        tracks = [self._tracks[row] for row in rows]
-        transitions = {
-            time: self._motion.transition(self._time - time)
-            for time in {track.time for track in tracks}
-        }
-        for track, position, noise in zip(tracks, positions, noises, strict=True):
-            move, process_noise = transitions[track.time]
-            track.filter.predict(F=move, Q=process_noise)
-            _update(track.filter, position, noise)
-            track.time = self._time
-        means = np.array([track.filter.x for track in tracks])
-        return self._draw(means, np.array([track.filter.P for track in tracks]))
+        means, covariances = self._means.take(rows, axis=0), self._covariances.take(rows, axis=0)
+        times = self._measured_at[rows].tolist()
+        by_time = {time: _model(self._motion, self._time - time) for time in set(times)}
+        models = np.array([by_time[time] for time in times])
+        kalman_step(means, covariances, models, positions, noises, SURPRISE)
+        self._means[rows], self._covariances[rows] = means, covariances
+        self._measured_at[rows] = self._time
+        return self._draw(means, covariances)
 
 
-def _update(kalman: KalmanFilter, position: FloatArray, noise: FloatArray) -> None:
-    """Update; after a move that the model rules out, update again from a wider prediction."""
-    kalman.update(position, noise, kalman.H)
-    surprise = kalman.y @ kalman.SI @ kalman.y
-    if surprise > SURPRISE:
-        kalman.x, kalman.P = kalman.x_prior, kalman.P_prior * surprise / 2
-        kalman.update(position, noise, kalman.H)
+@lru_cache(maxsize=1024)
+def _model(motion: Motion, dt: float) -> FloatArray:
+    return np.array(motion.transition(dt))

@@ -13,8 +13,9 @@ from perception.ranges import require_between
 from perception.tracker import Estimates, Forecast, Prior
 from perception.trackers.clouds import Clouds, Visibility
 from perception.trackers.fusion import FusedDetections, fuse, prior_detections
+from perception.trackers.kernels import draw_samples
 from perception.trackers.motion import Motion, elapsed
-from perception.trackers.sampling import square_roots, unit_samples
+from perception.trackers.sampling import unit_samples
 from perception.trackers.walls import Walls
 
 FORGOTTEN = 0.01  # a target less likely than this to be in the arena is dropped
@@ -53,7 +54,7 @@ class LabelledTracker(ABC):
         self._rows: dict[int, int] = {}  # label -> row of the clouds, in row order
         self._walls = Walls(prior, self._margin)
         self._clouds = Clouds(self._walls, self._motion, self._visibility, self._samples, rng)
-        self._unit = unit_samples(4, self._clouds.core_size, rng)
+        self._unit = np.ascontiguousarray(unit_samples(4, self._clouds.core_size, rng))
         self._take_in(prior_detections(prior), doubt=0.0)
 
     def update(self, time: float, looks: Sequence[Detections]) -> None:
@@ -66,9 +67,9 @@ class LabelledTracker(ABC):
         seen = self._take_in(fused, doubt=MISREAD)
         if looks:
             self._clouds.miss([look.searched for look in looks], ~seen)
-        present = self._clouds.presence >= FORGOTTEN
-        if not present.all():
-            self._keep(present)
+        forgotten = self._clouds.presence < FORGOTTEN
+        if np.count_nonzero(forgotten):
+            self._keep(~forgotten)
 
     def estimates(self) -> Estimates:
         presence = self._clouds.presence
@@ -98,18 +99,22 @@ class LabelledTracker(ABC):
 
     def _draw(self, means: FloatArray, covariances: FloatArray) -> FloatArray:
         """Samples with exactly these means, (n, 4), and covariances, (n, 4, 4)."""
-        return (means[:, :, None] + square_roots(covariances) @ self._unit).transpose(1, 0, 2)
+        states = np.empty((4, len(means), self._unit.shape[1]))
+        draw_samples(means, covariances, self._unit, states)
+        return states
 
     def _take_in(self, fused: FusedDetections, doubt: float) -> BoolArray:
         """Redraw the clouds of the sighted targets, and return which rows those are."""
         known = len(self._rows)
         labels = fused.labels.tolist()
         rows = np.array([self._rows.setdefault(label, len(self._rows)) for label in labels], int)
-        old, new = rows < known, rows >= known
-        if old.any():
+        any_new = len(self._rows) > known
+        old = rows < known if any_new else slice(None)
+        if len(rows[old]):
             measured = fused.positions[old], fused.covariances[old]
             self._clouds.replace(rows[old], self._correct(rows[old], *measured))
-        if new.any():
+        if any_new:
+            new = rows >= known
             means = np.pad(fused.positions[new], ((0, 0), (0, 2)))
             covariances = np.pad(fused.covariances[new], ((0, 0), (0, 2), (0, 2)))
             covariances[:, 2:, 2:] = self._motion.velocity_sigma**2 * np.eye(2)

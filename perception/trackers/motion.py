@@ -13,6 +13,8 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
 from perception.ranges import require_between
+from perception.trackers.kernels import move_samples
+from perception.trackers.sampling import normals
 from perception.trackers.walls import Walls
 
 LONGEST_STEP = 0.5  # [s] samples cross a longer interval in several steps
@@ -67,14 +69,13 @@ class Motion:
         `flow` is the mean and the variance, each (2, ...), of the velocity that they tend to.
         """
         kept = math.exp(-dt / self.memory)
-        velocities = rng.standard_normal(states[2:].shape)
+        noise = normals(states.size // 2, rng)
         if flow is None:
-            velocities *= self.velocity_sigma * math.sqrt(1 - kept**2)
+            move_samples(states, noise, dt, kept, self.velocity_sigma * math.sqrt(1 - kept**2))
         else:
-            velocities = (1 - kept) * flow[0] + velocities * np.sqrt((1 - kept**2) * flow[1])
-        velocities += kept * states[2:]
-        states[:2] += dt / 2 * (states[2:] + velocities)
-        states[2:] = velocities
+            spread = np.sqrt((1 - kept**2) * flow[1])
+            push = (1 - kept) * flow[0] + noise.reshape(states[2:].shape) * spread
+            move_samples(states, push, dt, kept, 1.0)
 
 
 def _on_both_axes(matrix: FloatArray) -> FloatArray:
@@ -91,7 +92,7 @@ def advance(
     steps = math.ceil(dt / LONGEST_STEP)
     for _ in range(steps):
         step(states, dt / steps, rng)
-        bounced |= walls.reflect(states)
+        walls.reflect(states, bounced)
     return bounced
 
 
@@ -108,11 +109,12 @@ def roll_out(
     paths = np.empty((len(horizons), 2, states.shape[1]))
     now = 0.0
     gone = np.zeros(states.shape[1], dtype=bool)
-    for index in np.argsort(horizons):
-        gone |= advance(states, horizons[index] - now, step, walls, rng)
-        now = horizons[index]
+    for horizon, index in sorted(zip(horizons.tolist(), range(len(horizons)), strict=True)):
+        bounced = advance(states, horizon - now, step, walls, rng)
+        now = horizon
         paths[index] = states[:2]
         if not walls.closed:
+            gone |= bounced
             paths[index][:, gone] = np.nan
     return paths.transpose(2, 0, 1)
 

@@ -2,12 +2,36 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from perception.arrays import FloatArray, IntArray
 from perception.box import Box
 
 VARIANCE_FLOOR = 1e-8  # [m^2] keeps exact measurements invertible
+TINY = 1e-100  # floor on weights, so that a cloud can always be normalised
+_LEAST_BANK = 1 << 16  # normals
+
+
+def normals(count: int, rng: np.random.Generator) -> FloatArray:
+    """Read-only standard normals: a stretch of one bank, from a random place.
+
+    Fresh ones would cost ten times the step that they are for.
+    """
+    bank = _bank(max(_LEAST_BANK, 4 << count.bit_length()))
+    first = int(rng.random() * (len(bank) - count))
+    return bank[first : first + count]
+
+
+@cache
+def _bank(size: int) -> FloatArray:
+    """Each value comes with its negative, so that the bank adds no drift."""
+    rng = np.random.default_rng(0)
+    half = rng.standard_normal(size // 2)
+    bank = rng.permutation(np.concatenate([half, -half]) / np.sqrt(np.mean(half**2)))
+    bank.flags.writeable = False
+    return bank
 
 
 def unit_samples(dimensions: int, count: int, rng: np.random.Generator) -> FloatArray:

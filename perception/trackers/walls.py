@@ -7,6 +7,7 @@ import numpy as np
 from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
 from perception.tracker import Prior
+from perception.trackers.kernels import reflect_samples
 
 CONVINCING = 4.0  # [standard deviations] by which a detection must lie beyond the room to widen it
 
@@ -22,31 +23,28 @@ class Walls:
         self.closed = prior.closed
         self._arena = arena
         narrowest = float(min(arena.high - arena.low))
-        self.room = arena.grown(-min(margin, narrowest / 4)) if prior.closed else arena
+        self._settle(arena.grown(-min(margin, narrowest / 4)) if prior.closed else arena)
         self.admit(
             prior.positions, np.tile(prior.sigma**2 * np.eye(2), (len(prior.positions), 1, 1))
         )
 
     def admit(self, positions: FloatArray, covariances: FloatArray) -> None:
         """Give up the margin at each wall where these detections, (n, 2), show a target in it."""
-        if self.room.contains(positions).all():
+        (x_min, y_min), (x_max, y_max) = self.corners.tolist()
+        if all(x_min <= x <= x_max and y_min <= y <= y_max for x, y in positions.tolist()):
             return
         doubt = CONVINCING * np.sqrt(covariances.diagonal(axis1=1, axis2=2))
         low = np.where((positions + doubt < self.room.low).any(axis=0), -np.inf, self.room.low)
         high = np.where((positions - doubt > self.room.high).any(axis=0), np.inf, self.room.high)
-        self.room = Box(*low.tolist(), *high.tolist()).intersection(self._arena)
+        self._settle(Box(*low.tolist(), *high.tolist()).intersection(self._arena))
 
-    def reflect(self, states: FloatArray) -> BoolArray:
-        """Bounce samples off the walls, in place, and return which of them were outside."""
-        outside = np.zeros(states.shape[1:], dtype=bool)
-        for position, velocity, low, high in zip(
-            states[:2], states[2:], self.room.low, self.room.high, strict=True
-        ):
-            out = (position < low) | (position > high)
-            if out.any():
-                side = high - low
-                folded = (position[out] - low) % (2 * side)
-                position[out] = np.clip(high - np.abs(folded - side), low, high)
-                velocity[out] *= np.where(folded > side, -1.0, 1.0)
-                outside |= out
+    def reflect(self, states: FloatArray, outside: BoolArray | None = None) -> BoolArray:
+        """Bounce samples off the walls, in place, and mark those that were outside."""
+        if outside is None:
+            outside = np.zeros(states.shape[1:], dtype=bool)
+        reflect_samples(states, self.corners, outside)
         return outside
+
+    def _settle(self, room: Box) -> None:
+        self.room = room
+        self.corners = np.array([room.low, room.high], dtype=float)  # (2, 2) [m]
