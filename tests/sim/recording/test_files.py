@@ -33,7 +33,7 @@ def test_the_tables_have_their_promised_columns(filmed):
 
 def test_the_summary_averages_the_rounds(filmed):
     summary, rows = filmed.summary, filmed.table("rounds.csv")
-    assert (summary["format"], summary["status"], summary["sim_seconds"]) == (1, "complete", 6)
+    assert (summary["format"], summary["status"], summary["sim_seconds"]) == (2, "complete", 6)
     assert summary["choices"]["attack"] == "worst_case"
     assert summary["versions"]["numpy"] == np.__version__
     for column in COLUMNS.split(",")[3:]:
