@@ -13,5 +13,5 @@ panels:
   - title: True failures, with alpha unchanged
     sweep: attack.budget=0,1,2,3
     label: attack.budget [drones]
-metrics: [tracked]
+metrics: [tracked, held]
 videos: 0

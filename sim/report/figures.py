@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from sim.report import style
+from sim.report.flights import flight_map
 from sim.report.labels import METRICS, metric_label, value_label
 from sim.report.statistics import BySeed, Samples, estimate, paired
 from sim.report.timeline import by_round
@@ -27,8 +28,9 @@ _COLOURS = {  # the same in every report
     "refined": style.GREEN,
     "random": style.PURPLE,
     "brute_force": style.BLACK,
+    "pattern": style.ORANGE,
 }
-_PALETTE = (style.ORANGE, style.SKY, style.GREY, *_COLOURS.values())
+_PALETTE = (style.SKY, style.GREY, *_COLOURS.values())
 _MARKERS = "osD^vPX*<>h"
 _GROUP_WIDTH = 0.75  # of the planners side by side, where the next category is 1 away
 _MAX_TICKED_VALUES = 10  # more numbers than this are drawn as a curve in a band
@@ -47,12 +49,16 @@ def draw(comparison: Comparison) -> Iterator[Drawing]:
     """Every figure, the headline first. Call it inside `figure_style`."""
     timeline = by_round(comparison)
     if len(comparison.observations) > 1 or timeline is None:  # one run is one dot
-        for metric in comparison.metrics:
+        measured = {metric for seen in comparison.observations for metric in seen.metrics}
+        for metric in filter(measured.__contains__, comparison.metrics):
             yield _levels(comparison, metric, metric)
             if metric == comparison.metrics[0] and len(comparison.planners) > 1:
                 yield _differences(comparison, metric)
     if timeline:
         yield _levels(timeline, timeline.metrics[0], f"{timeline.metrics[0]}_by_round")
+    if found := flight_map(comparison):
+        caption = f"Where the drones flew, from the dots. {found[1]}".strip()
+        yield Drawing("flights", caption, found[0])
 
 
 def _levels(comparison: Comparison, metric: str, name: str) -> Drawing:
@@ -134,7 +140,9 @@ def _draw_series(
         return
     order = np.argsort(np.array(panel.values))
     x, means, margins = np.array(panel.values, dtype=float)[order], means[order], margins[order]
-    if len(x) <= _MAX_TICKED_VALUES:
+    if _is_logarithmic(panel):
+        bars(x * (x[1:] / x[:-1]).min() ** (0.3 * offset), means, margins, linewidth=1.2)
+    elif len(x) <= _MAX_TICKED_VALUES:
         bars(x + 0.15 * offset * np.diff(x).min(), means, margins, linewidth=1.2)
     else:
         axes.fill_between(x, means - margins, means + margins, color=colour, alpha=0.15, lw=0)
@@ -156,6 +164,9 @@ def _label_x_axis(axes: Axes, panel: Panel, planner_places: dict[str, float]) ->
         axes.set_xlim(-0.5, len(panel.values) - 0.5)
         axes.grid(False, axis="x")
     elif len(panel.values) <= _MAX_TICKED_VALUES:
+        if _is_logarithmic(panel):
+            axes.set_xscale("log")
+            axes.minorticks_off()
         axes.set_xticks(np.array(panel.values), list(map(value_label, panel.values)))
     else:
         axes.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
@@ -163,6 +174,12 @@ def _label_x_axis(axes: Axes, panel: Panel, planner_places: dict[str, float]) ->
 
 def _is_numeric(panel: Panel) -> bool:
     return len(panel.values) > 1 and not any(isinstance(value, str) for value in panel.values)
+
+
+def _is_logarithmic(panel: Panel) -> bool:
+    """Whether a few numbers span so much that the small ones would crowd together."""
+    values = np.array(panel.values, dtype=float)
+    return 2 < len(values) <= _MAX_TICKED_VALUES and bool(0 < 20 * values.min() <= values.max())
 
 
 def _plain(text: str, length: int) -> str:

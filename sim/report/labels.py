@@ -12,6 +12,10 @@ from sim.results.comparison import Value
 
 METRICS = {  # name: (what it is, unit)
     "tracked": ("Tracked", "targets per round"),
+    "held": ("Held", "targets"),
+    "unseen_seconds": ("Time since a target was seen", "s"),
+    "distrusted": ("Distrusted", "cameras"),
+    "repaired": ("Repaired to keep apart", "legs per round"),
     "guaranteed": ("Guaranteed", "targets per round"),
     "expected": ("Expected after the attack", "targets per round"),
     "expected_unattacked": ("Expected before the attack", "targets per round"),

@@ -44,7 +44,7 @@ def compare_runs(folders: Sequence[Path]) -> Comparison:
         panels=[Panel(title, setting, setting_label(setting), values) for title in titles],
         planners=planners,
         baseline="resilient" if "resilient" in planners else planners[0],
-        metrics=["tracked", "attack_rate"],
+        metrics=_metrics(stored),
         observations=[counted[place] for place in sorted(counted)],
         runs=runs,
         configuration={f"All settings of {stored[0].folder.relative_to(root)}": stored[0].config},
@@ -53,6 +53,13 @@ def compare_runs(folders: Sequence[Path]) -> Comparison:
             for name in stored[0].versions
         },
     )
+
+
+def _metrics(runs: Sequence[StoredRun]) -> list[str]:
+    """Without those that older runs lack, and those of options that no run used."""
+    known = [name for name in ("held", "unseen_seconds") if any(name in r.metrics for r in runs)]
+    used = [name for name in ("distrusted", "repaired") if any(r.metrics.get(name) for r in runs)]
+    return ["tracked", *known, "attack_rate", *used]
 
 
 def _read_all(folders: Sequence[Path], root: Path) -> tuple[list[StoredRun], list[Run]]:

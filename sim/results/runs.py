@@ -58,6 +58,7 @@ def read_run(folder: Path) -> StoredRun:
 def metrics_of(summary: Mapping[str, Any]) -> dict[str, float]:
     """The numbers of a summary.json that do not depend on the machine's speed."""
     numbers = {**summary["mean"], **summary["detection"], **summary["flight"]}
+    numbers |= summary.get("defence") or {}
     return {
         name: float(value)
         for name, value in numbers.items()
