@@ -22,11 +22,14 @@ alpha: 2  # failures that the planner guards against [drones]
 team:
   size: 4  # [drones]
   altitude: 3.0  # of drone 0 [m]
-  altitude_step: 0.75  # from one drone to the next [m]
+  altitude_step: 0.75  # from one drone to the next; may be 0 with a separation [m]
+  separation: 0.0  # least distance between drones, seen from above; 0 is off [m]
 
 arena:
   size: 10.0  # side of the square [m]; auto fits a replayed file
   centre: null  # [latitude, longitude], so that vehicle=mavlink places drones by GPS [deg]
+  no_fly: []  # polygons that no leg may cross, as [[[x, y], [x, y], [x, y], ...], ...] [m]
+  no_fly_margin: 0.5  # that legs keep from them [m]
 
 leg:
   length: 3.0  # [m]

@@ -11,17 +11,20 @@ from planning.conflicts import Draft
 from planning.problem import Problem
 
 
-def repair(problem: Problem, trajectories: Sequence[int] | IntArray) -> IntArray:
+def repair(
+    problem: Problem, trajectories: Sequence[int] | IntArray, first: Sequence[int] = ()
+) -> IntArray:
     """An allowed plan stays as it is. Otherwise the choices that see most alone are kept first.
 
-    A robot that must give way then takes the trajectory that adds most to the others'.
+    The robots in `first` go before all others. A robot that must give way takes the trajectory
+    that adds most to the rest.
     """
     chosen = problem.checked_plan(trajectories)
     if problem.conflicts is None or problem.conflicts.allows(chosen):
         return chosen
     draft, selection, refused = Draft(problem.conflicts), problem.objective.selection(), []
-    best_first = np.argsort(-problem.singles[chosen], kind="stable")
-    for robot in best_first.tolist():
+    later = ~np.isin(np.arange(len(chosen)), first)
+    for robot in np.lexsort((-problem.singles[chosen], later)).tolist():
         if draft.take(chosen[robot]):
             selection.add(int(chosen[robot]))
         else:

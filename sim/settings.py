@@ -17,6 +17,9 @@ from sim.typed import Between
 MAX_TEAM_SIZE = 256
 MAX_ARENA_SIZE = 1000.0  # [m]
 MAX_FRAMES_PER_ROUND = 600
+MAX_NO_FLY_CORNERS = 1000
+_CLEARANCE = 0.15  # between drones, in height or on the ground [m]
+_Coordinate = Annotated[float, Between(-100 * MAX_ARENA_SIZE, 100 * MAX_ARENA_SIZE)]
 _Latitude = Annotated[float, Between(-85, 85)]
 _Longitude = Annotated[float, Between(-180, 180)]
 
@@ -25,13 +28,29 @@ _Longitude = Annotated[float, Between(-180, 180)]
 class TeamSettings:
     size: Annotated[int, Between(1, MAX_TEAM_SIZE)]
     altitude: Annotated[float, Between(0.5, 200)]
-    altitude_step: Annotated[float, Between(0.15, 20)]
+    altitude_step: Annotated[float, Between(0, 20)]
+    separation: Annotated[float, Between(0, MAX_ARENA_SIZE)] = 0.0
+
+    def __post_init__(self) -> None:
+        if self.size > 1 and max(self.altitude_step, self.separation) < _CLEARANCE:
+            raise InputError(
+                f"team.altitude_step={self.altitude_step:g} lets drones collide: choose "
+                f"{_CLEARANCE:g} or more, or that much team.separation."
+            )
 
 
 @dataclass(frozen=True)
 class ArenaSettings:
     size: Annotated[float, Between(0.1, MAX_ARENA_SIZE)] | Literal["auto"]
     centre: tuple[_Latitude, _Longitude] | None = None
+    no_fly: tuple[tuple[tuple[_Coordinate, _Coordinate], ...], ...] = ()
+    no_fly_margin: Annotated[float, Between(0, MAX_ARENA_SIZE)] = 0.5
+
+    def __post_init__(self) -> None:
+        if (corners := sum(map(len, self.no_fly))) > MAX_NO_FLY_CORNERS:
+            raise InputError(
+                f"arena.no_fly has {corners} corners: the limit is {MAX_NO_FLY_CORNERS}."
+            )
 
 
 @dataclass(frozen=True)

@@ -31,16 +31,19 @@ class Airspace:
         self.margin = max(checks.positive("margin", margin, or_zero=True), _LEAST_MARGIN)
         self.no_fly = [_polygon(f"no_fly[{n}]", corners) for n, corners in enumerate(no_fly)]
 
-    def restrict(self, candidates: Candidates, obstacles: ArrayLike = ()) -> Candidates:
+    def restrict(
+        self, candidates: Candidates, obstacles: ArrayLike = (), *, together: bool = True
+    ) -> Candidates:
         """The legs that may be flown, with their `conflicts`, and a hover for who may need one.
 
         `obstacles`, (n, 2 ends, 2) [m], are segments from which legs keep the separation.
+        With `together=False` the owners are alternatives, which cannot conflict.
         """
         if not self.separation and not self.no_fly:
             return candidates
         legs, added = _with_hovers(candidates)
         kept = self.clear(legs.starts, legs.ends, obstacles)
-        pairs = self._conflicts(legs, np.flatnonzero(kept))
+        pairs = self._conflicts(legs, np.flatnonzero(kept & together))
         while True:  # a hover is spare beside a leg that nobody can block
             sure = kept & ~added
             sure[pairs] = False

@@ -16,6 +16,7 @@ from perception.defence import Defence
 from sim.config.fit import check_fit, check_room
 from sim.errors import InputError
 from sim.failures.base import Failure, Jamming
+from sim.mission.airspace import airspace_of, clear_starts
 from sim.mission.mission import Mission, starting_stations
 from sim.seeds import stream
 from sim.settings import MAX_ARENA_SIZE, Settings, check_fits_team
@@ -58,6 +59,7 @@ def build_mission(cfg: DictConfig) -> Mission:
     rounds = _round_count(settings, targets)
     failure, budget = _failure(config.get("attack"), settings)
     check_room(parts["trajectories"], stations, arena)
+    stations = clear_starts(stations, airspace_of(settings), arena)
     first = targets.start(arena, settings.scene.target_radius, stream(settings.seed, "targets"))
     mission = Mission(
         settings=settings,

@@ -11,6 +11,7 @@ from perception.arrays import FloatArray
 from perception.box import Box
 from perception.defence import Defence
 from perception.markers import MARKER_COUNT
+from sim.config.airspace import check_airspace
 from sim.errors import InputError
 from sim.mission.mission import Mission
 from sim.mission.sensing import BroadcastSensing, GeometricSensing
@@ -22,10 +23,12 @@ log = logging.getLogger(__name__)
 def check_fit(mission: Mission) -> None:
     settings, moves = mission.settings, mission.moves
     _check_perception(mission)
-    run_check(mission.planner, "planner", [moves.count] * settings.team.size, settings.alpha)
+    options = moves.count + (settings.team.separation > 0 and not moves.hover)
+    run_check(mission.planner, "planner", [options] * settings.team.size, settings.alpha)
     legs_key = "trajectories.lengths" if moves.lengths else ""
     run_check(mission.fleet, legs_key, moves.longest, settings.leg.duration, settings.wind)
     run_check(mission.failure, "attack", settings)
+    check_airspace(mission)
     _warn_if_coarse(mission)
 
 

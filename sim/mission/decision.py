@@ -14,6 +14,7 @@ from perception.box import Box
 from perception.defence import Verdict
 from perception.tracker import Forecast
 from sim.errors import InputError, RunError
+from sim.mission.airspace import keep_apart, obstacles
 from sim.mission.checking import with_checks
 from sim.mission.mission import Mission
 from sim.mission.problems import RoundInputs, RoundProblem, pose_round
@@ -46,6 +47,7 @@ class Decision:
     posed: RoundProblem | None  # None once no drone flies
     plan: planning.Plan | None
     held_back: tuple[int, ...] = ()  # cameras that the plan does not count on
+    repaired: int = 0  # drones whose choice was changed to keep the separation
 
 
 def assess(
@@ -81,6 +83,8 @@ def assess(
             alpha=alpha,
             forecast=partial(_beyond, fixed, forecast) if fixed else forecast,
             held_back=held_back,
+            airspace=mission.airspace,
+            obstacles=obstacles(flight, stations) if len(drones) < len(stations) else (),
         )
         posed = pose_round(inputs, mission.objective, rng)
     situation = Situation(
@@ -115,25 +119,32 @@ def decide(
     """The planner's plan, but for the drones that `choices` names a trajectory for.
 
     The planner is asked in any case, so that a run's own choices repeat it to the last digit.
+    A plan that breaks the separation is repaired, the given choices giving way last.
     """
     situation, posed = assessment.situation, assessment.posed
     given = {} if choices is None else _named(choices, situation)
-    drones, plan = situation.drones, None
+    drones, plan, repaired = situation.drones, None, 0
     ends, names = situation.stations.copy(), [LOST] * len(situation.stations)
     if posed is not None:
         plan = planner.plan(posed.problem, rng)
         planned = _checked(plan, posed.problem)
-        checked = with_checks(planned, posed, situation, assessment.check_cost)
+        allowed, mended = keep_apart(posed.problem, planned)
+        checked = with_checks(allowed, posed, situation, assessment.check_cost)
         if checked != planned:
             plan = replace(plan, trajectories=tuple(checked), optimal=False)
         chosen = [given.get(drone, own) for drone, own in zip(drones, checked, strict=True)]
+        named = [robot for robot, drone in enumerate(drones) if drone in given]
+        chosen, changed = keep_apart(posed.problem, chosen, named)
+        repaired = len(mended.difference(named) | changed)
         if chosen != checked:
             plan = planning.Plan(chosen)
         ends[drones, :2] = posed.candidates.ends[chosen]
         for drone, trajectory in zip(drones, chosen, strict=True):
             names[drone] = posed.candidates.names[trajectory]
     assured, held_back = assessment.assured, situation.verdict.held_back
-    return Decision(drones, situation.alpha, ends, tuple(names), assured, posed, plan, held_back)
+    return Decision(
+        drones, situation.alpha, ends, tuple(names), assured, posed, plan, held_back, repaired
+    )
 
 
 def enters(paths: FloatArray, boxes: list[Box]) -> BoolArray:

@@ -15,6 +15,7 @@ from perception.defence import Defence
 from perception.detector import Detector
 from perception.tracker import Tracker
 from sim.failures.base import Failure
+from sim.mission.airspace import airspace_of
 from sim.mission.problems import RoundObjective
 from sim.mission.sensing import GeometricSensing, Sensing
 from sim.seeds import stream
@@ -49,6 +50,10 @@ class Mission:
     detector: Detector
     tracker: Tracker  # as it starts; in flight, `defence.tracker` holds the belief
     defence: Defence = field(default_factory=Defence)
+
+    @cached_property
+    def airspace(self) -> planning.Airspace:
+        return airspace_of(self.settings)
 
     @cached_property
     def ground(self) -> Ground:

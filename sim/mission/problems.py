@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import planning
 from perception.arrays import FloatArray, IntArray
@@ -31,6 +32,8 @@ class RoundInputs:
     frame_times: FloatArray  # (frames,) from the round's start [s]
     alpha: int
     forecast: Callable[[FloatArray], Forecast]  # at horizons [s from now]
+    airspace: planning.Airspace = field(default_factory=planning.Airspace)
+    obstacles: ArrayLike = ()  # (n, 2 ends, 2) segments on which lost drones may be [m]
     held_back: tuple[int, ...] = ()  # robots that fly, but whose cameras are not believed
 
 
@@ -74,7 +77,7 @@ def pose_round(
     inputs: RoundInputs, objective: RoundObjective, rng: np.random.Generator
 ) -> RoundProblem:
     """Offer each drone its trajectories, and value them on the forecast."""
-    candidates = _offer(inputs, inputs.stations, rng)
+    candidates = _offer(inputs, inputs.stations, rng, together=True)
     whole = _cover(inputs, candidates, leg=0)
     coverage = _believed(whole, candidates.owners, inputs.held_back)
     function = objective.build(coverage)
@@ -84,7 +87,7 @@ def pose_round(
         last, functions = candidates, [function]
         legs = [np.arange(len(candidates.owners))]
         for leg in range(1, leg_count):
-            last = _offer(inputs, last.ends, rng)
+            last = _offer(inputs, last.ends, rng, together=False)
             legs = [*(before[last.owners] for before in legs), np.arange(len(last.owners))]
             seen = _believed(
                 _cover(inputs, last, leg), candidates.owners[legs[0]], inputs.held_back
@@ -102,6 +105,7 @@ def pose_round(
         owners=candidates.owners,
         alpha=inputs.alpha,
         positions=inputs.stations,
+        conflicts=candidates.conflicts,
     )
     problem = posed(function, horizon=horizon)
     same = function is coverage.detections
@@ -118,9 +122,10 @@ def _believed(coverage: Coverage, owners: IntArray, held_back: tuple[int, ...]) 
 
 
 def _offer(
-    inputs: RoundInputs, starts: FloatArray, rng: np.random.Generator
+    inputs: RoundInputs, starts: FloatArray, rng: np.random.Generator, together: bool
 ) -> planning.Candidates:
-    return inputs.moves.offer(starts, (inputs.arena.low, inputs.arena.high), rng)
+    legs = inputs.moves.offer(starts, (inputs.arena.low, inputs.arena.high), rng)
+    return inputs.airspace.restrict(legs, inputs.obstacles, together=together)
 
 
 def _cover(inputs: RoundInputs, candidates: planning.Candidates, leg: int) -> Coverage:

@@ -67,6 +67,7 @@ class FlightQuality:
     max_error: float = 0.0  # from the set-point [m]
     min_upright: float = 1.0  # cosine of the tilt
     min_separation: float = math.inf  # [m]
+    min_horizontal_separation: float = math.inf  # seen from above [m]
 
     def add(self, flights: Sequence[FlightState], setpoints: FloatArray) -> None:
         """`setpoints` is (frames, drones, 3) [m]."""
@@ -78,13 +79,18 @@ class FlightQuality:
         self.min_upright = float(upright.min(initial=self.min_upright, where=flying))
         pairs = flying[:, :, None] & flying[:, None] & ~np.eye(flying.shape[1], dtype=bool)
         axes = positions.transpose(2, 0, 1)
-        squares = np.square(axes[..., None] - axes[:, :, None]).sum(axis=0)
-        nearest = math.sqrt(squares.min(initial=math.inf, where=pairs))
+        squares = np.square(axes[..., None] - axes[:, :, None])
+        level = squares[0] + squares[1]
+        nearest = math.sqrt((level + squares[2]).min(initial=math.inf, where=pairs))
         self.min_separation = min(self.min_separation, nearest)
+        nearest = math.sqrt(level.min(initial=math.inf, where=pairs))
+        self.min_horizontal_separation = min(self.min_horizontal_separation, nearest)
 
     def summary(self) -> dict[str, float | None]:
+        alone = math.isinf(self.min_separation)
         return {
             "max_error_m": self.max_error,
             "max_tilt_deg": math.degrees(math.acos(max(self.min_upright, -1.0))),
-            "min_separation_m": None if math.isinf(self.min_separation) else self.min_separation,
+            "min_separation_m": None if alone else self.min_separation,
+            "min_horizontal_separation_m": None if alone else self.min_horizontal_separation,
         }

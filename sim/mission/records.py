@@ -89,6 +89,7 @@ class RoundRecord:
     held: int = 0
     unseen_seconds: float | None = None
     distrusted: tuple[int, ...] = ()
+    repaired: int | None = None
 
 
 class Observer:

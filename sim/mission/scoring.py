@@ -92,14 +92,14 @@ class Scorer:
         self._last_seen.update(tracked)
         before = after = worst = 0.0
         guaranteed, exact = self._guaranteed(decision)
-        theorem = None
+        theorem, apart = None, self._settings.team.separation > 0
         if plan is not None and posed is not None:
             hit = [robot for robot, drone in enumerate(decision.drones) if drone in attacked]
             before = posed.detections.objective.value(plan.trajectories)
             after = planning.Attack.on(posed.detections, plan.trajectories, hit).value
             worst_case = planning.attack(posed.detections, plan.trajectories)
             worst, exact = worst_case.value, exact and worst_case.exact
-            theorem = planning.guarantee(posed.problem)
+            theorem = None if apart else planning.guarantee(posed.problem)
         expected = before + decision.assured
         distance = self._settings.scoring.held_distance
         unseen = [last.flight.time - self._last_seen[id_] for id_ in last.targets.ids.tolist()]
@@ -123,6 +123,7 @@ class Scorer:
             messages=None if plan is None else plan.messages,
             held=held(last.targets.positions, last.estimates.positions, distance),
             unseen_seconds=sum(unseen) / len(unseen) if unseen else None,
+            repaired=decision.repaired if apart else None,
             distrusted=self.defence.end_round(),
         )
         self._credit, self._present, self._passed_over = Credit(self._close), set(), set()

@@ -27,6 +27,7 @@ _ROWS = (
     ("Position error, RMS", "detection", "rms_error_m", "{:.3f} m"),
     ("Largest flight error", "flight", "max_error_m", "{:.3f} m"),
     ("Least separation", "flight", "min_separation_m", "{:.2f} m"),
+    ("  seen from above", "flight", "min_horizontal_separation_m", "{:.2f} m"),
 )
 
 
@@ -71,6 +72,9 @@ def print_results(summary: Mapping[str, Any], folder: Path) -> None:
     )
     if summary["simplified"]:
         print(f"Simplified: {' and '.join(summary['simplified'])}.")
+    if repaired := summary["mean"]["repaired"]:
+        legs = round(repaired * summary["rounds_completed"])
+        print(f"Repaired to keep team.separation: {legs} legs, {repaired:.2f} a round.")
     if summary["mean"]["worst_case_exact"] not in (None, 1):
         print("Not every worst case was proven: see worst_case_exact in rounds.csv.")
     print(f"Files: {printable(str(folder))}")
