@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from perception import Box, Camera, Frame
+from perception import Box, Camera, Frame, Lens
 from perception.blobs import BlobDetector
 from perception.camera import LOOKING_DOWN
+from perception.discs import find_discs
 
 COLOUR, GRASS, RADIUS = (205, 105, 55), (92, 124, 76), 0.28
 CAMERA = Camera(np.array([1.0, -2.0, 4.0]), LOOKING_DOWN, 256.0, 256, 256)
@@ -15,7 +16,7 @@ ANGLES = np.linspace(0, 2 * np.pi, 64, endpoint=False)
 CIRCLE = RADIUS * np.column_stack([np.cos(ANGLES), np.sin(ANGLES)])
 
 
-def detect(shapes, colour=COLOUR, camera=CAMERA, light=1.0, noise=3.0):
+def detect(shapes, colour=COLOUR, camera=CAMERA, light=1.0, noise=3.0, told=(COLOUR, RADIUS)):
     """Detections in an image of flat shapes, given by their corners on the ground."""
     fine = np.full((1024, 1024, 3), GRASS, np.uint8)
     for shape in shapes:
@@ -24,7 +25,7 @@ def detect(shapes, colour=COLOUR, camera=CAMERA, light=1.0, noise=3.0):
     image = cv2.resize(fine, (256, 256), interpolation=cv2.INTER_AREA) * light
     image = np.clip(np.random.default_rng(0).normal(image, noise), 0, 255).astype(np.uint8)
     frame = Frame(0.0, image, camera, Box.square(3, camera.position))
-    return BlobDetector(COLOUR, RADIUS, height=0.0).detect(frame)
+    return BlobDetector(*told, height=0.0).detect(frame)
 
 
 def assert_finds(centres, tolerance=0.02, **scene):
@@ -43,6 +44,29 @@ def test_finds_targets_in_sun_and_shade(noise):
 def test_splits_a_row_of_touching_targets(gap):
     step = gap * RADIUS * np.array([0.6, 0.8])
     assert_finds([(1, -2) + i * step for i in (-1, 0, 1)], tolerance=0.04)
+
+
+@pytest.mark.parametrize("colour", [(190, 120, 70), (220, 90, 40), (205, 120, 55)])
+@pytest.mark.parametrize("scale", [0.85, 1.15])
+def test_a_rough_description_is_enough(colour, scale):
+    assert_finds([(1, -2), (1.56, -2), (0.1, -3.3)], told=(colour, scale * RADIUS))
+
+
+def test_finds_the_same_places_through_a_turned_lens():
+    matrix = np.array([[230.0, 0, 120], [0, 240, 135], [0, 0, 1]])
+    lens = Lens(matrix, 256, 256, np.array([-0.3, 0.08, 0.002, 0.0]))
+    turn = Rotation.from_euler("zy", [40, 10], degrees=True).as_matrix()
+    camera = Camera.with_lens(lens, CAMERA.position, turn @ LOOKING_DOWN)
+    assert_finds([(1, -2), (0, -1.2), (-0.2, -3)], camera=camera)
+    assert detect([], camera=camera).searched.area > 6
+
+
+def test_finds_discs_in_a_plain_mask():
+    mask = np.zeros((80, 120), np.uint8)
+    for centre in [(30, 40), (56, 40)]:
+        cv2.circle(mask, centre, 14, 1, -1)
+    found = find_discs(mask, np.ones(mask.shape, bool), 14, 0.55)
+    assert found[np.argsort(found[:, 0])] == pytest.approx(np.array([(30, 40), (56, 40)]), abs=0.4)
 
 
 def test_splits_a_huddle():
