@@ -44,11 +44,17 @@ camera:
   noise: 3.0  # standard deviation [grey levels of 255]
   render: composite  # or full, in which PyBullet draws every pixel
   fixed: []  # off-board cameras that cannot be attacked, as [[x, y], ...] [m]
+  calibration: null  # a file from OpenCV, ROS or Kalibr; its lens replaces resolution and margin
+  exposure: 0.0  # time for which the shutter is open, which blurs what moves [s]
+  attitude_sigma: 0.0  # error of the attitude stamped on each image, about each axis [degrees]
 
 scene:
   look: markers  # or lookalike: unmarked targets among clutter, in uneven light
   target_radius: 0.28  # of the disc that holds a target [m]
   target_height: 0.12  # [m]
+  ground: null  # an aerial photo, laid under the arena with its top towards +x
+  size_spread: 0.1  # share by which a look-alike's radius may differ from target_radius
+  colour_spread: 8.0  # standard deviation of look-alikes' colours, on each channel [grey levels]
 
 prior:
   known: true  # false tells the tracker nothing about the targets

@@ -69,6 +69,9 @@ class CameraSettings:
     noise: Annotated[float, Between(0, 255)]
     render: Literal["composite", "full"]
     fixed: tuple[tuple[float, float], ...]
+    calibration: Path | None = None
+    exposure: Annotated[float, Between(0, 0.5)] = 0.0
+    attitude_sigma: Annotated[float, Between(0, 10)] = 0.0
 
     @property
     def view(self) -> float:
@@ -85,6 +88,9 @@ class SceneSettings:
     look: Literal["markers", "lookalike"]
     target_radius: Annotated[float, Between(0.02, 10)]
     target_height: Annotated[float, Between(0.01, 5)]
+    ground: Path | None = None
+    size_spread: Annotated[float, Between(0, 0.5)] = 0.0
+    colour_spread: Annotated[float, Between(0, 100)] = 0.0
 
 
 @dataclass(frozen=True)

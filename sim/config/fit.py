@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import logging
-import math
 
 import planning
 from perception.arrays import FloatArray
@@ -16,8 +14,7 @@ from sim.errors import InputError
 from sim.mission.mission import Mission
 from sim.mission.sensing import BroadcastSensing, GeometricSensing
 from sim.typed import run_check
-
-log = logging.getLogger(__name__)
+from sim.world.checks import check_world, refuse_image_settings
 
 
 def check_fit(mission: Mission) -> None:
@@ -29,7 +26,10 @@ def check_fit(mission: Mission) -> None:
     run_check(mission.fleet, legs_key, moves.longest, settings.leg.duration, settings.wind)
     run_check(mission.failure, "attack", settings)
     check_airspace(mission)
-    _warn_if_coarse(mission)
+    if isinstance(mission.sensing, GeometricSensing):
+        refuse_image_settings(settings)
+    else:
+        check_world(settings, mission.stations, mission.detector)
 
 
 def check_room(moves: planning.Moves, stations: FloatArray, arena: Box) -> None:
@@ -76,16 +76,4 @@ def _check_perception(mission: Mission) -> None:
         raise InputError(
             f"{cause} needs more than the {MARKER_COUNT} markers: use fewer, or unmarked targets "
             "with +scenario=search."
-        )
-
-
-def _warn_if_coarse(mission: Mission) -> None:
-    camera = mission.settings.camera
-    needed = math.ceil(camera.view * getattr(mission.detector, "least_pixels_per_metre", 0.0))
-    if camera.resolution < needed and not isinstance(mission.sensing, GeometricSensing):
-        log.warning(
-            "Warning: at camera.resolution=%d the detector will miss targets: choose %d or more, "
-            "or a larger scene.target_radius.",
-            camera.resolution,
-            needed,
         )

@@ -14,7 +14,7 @@ from sim.mission.mission import Mission
 from sim.mission.records import FrameRecord, Observer, PlanRecord, RoundRecord, Shot
 from sim.recording import shapes
 from sim.recording.video.drawing import ALARM, BELIEF, GREY, TRACKED
-from sim.world.renderer import drone_colour
+from sim.world.meshes import drone_colour
 
 _TIMELINE = "mission"
 _HEAT_CELLS = 64  # on a side

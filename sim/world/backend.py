@@ -12,14 +12,10 @@ import numpy as np
 from perception.arrays import BoolArray, Image
 from perception.camera import Camera
 from sim.bullet import pybullet, silenced
-from sim.world.meshes import Mesh
+from sim.world.meshes import AMBIENT, DIFFUSE, NEAR, SUN, Mesh
 
 Window = tuple[int, int, int, int]  # left, top, width and height in a camera's image [px]
-NEAR = 0.03  # [m]
 _CLEAR = (0.0, 0.0, 0.0, 0.0)  # the renderer skips such a body, but not one that is out of view
-_SUN = (0.36, 0.48, 0.8)
-_AMBIENT = 0.6
-_DIFFUSE = (1 - _AMBIENT) / _SUN[2]  # a level face shows its texture unchanged, as a warp does
 
 
 class RenderBackend:
@@ -124,9 +120,9 @@ class WindowRenderer:
             height,
             self._view,
             projection,
-            lightDirection=_SUN,
-            lightAmbientCoeff=_AMBIENT,
-            lightDiffuseCoeff=_DIFFUSE,
+            lightDirection=SUN,
+            lightAmbientCoeff=AMBIENT,
+            lightDiffuseCoeff=DIFFUSE,
             lightSpecularCoeff=0.0,
             shadow=0,
             renderer=pybullet.ER_TINY_RENDERER,

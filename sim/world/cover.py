@@ -8,7 +8,7 @@ from typing import Literal
 import cv2
 import numpy as np
 
-from perception.arrays import BoolArray, FloatArray, Image
+from perception.arrays import FloatArray, Image
 from perception.box import Box
 from perception.camera import Camera
 from sim.world.textures import mottle, to_image, warp
@@ -62,20 +62,3 @@ def cover_sprite(kind: CoverKind, rng: np.random.Generator) -> Image:
     shade = np.multiply.outer(1 + contrast * mottle(_TEXELS, grain, rng), colour)
     opacity = 255 * (1 - ragged) / edge
     return to_image(np.dstack([shade, opacity]))
-
-
-def hidden_by(
-    eye: FloatArray, points: FloatArray, size: float, blockers: FloatArray, radius: float
-) -> BoolArray:
-    """Which discs of radius `size` at `points`, (m, 3), lie partly behind a blocker, (k, 3).
-
-    Blockers are level discs of that `radius`. All in metres.
-    """
-    depths = eye[2] - blockers[:, 2]
-    between = depths > 0
-    if not len(points) or not between.any():
-        return np.zeros(len(points), dtype=bool)
-    scales = (eye[2] - points[:, 2:]) / depths[between]  # (m, k)
-    shadows = eye[:2] + scales[..., None] * (blockers[between, :2] - eye[:2])
-    gaps = np.linalg.norm(shadows - points[:, None, :2], axis=2)
-    return np.asarray(((gaps < size + scales * radius) & (scales > 1)).any(axis=1))

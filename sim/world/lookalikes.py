@@ -1,14 +1,20 @@
-"""What makes unmarked targets hard to find: clutter in their colour, and uneven light."""
+"""What makes unmarked targets hard to find: their variety, clutter like them, uneven light."""
 
 from __future__ import annotations
+
+from functools import lru_cache
 
 import cv2
 import numpy as np
 
-from perception.arrays import FloatArray, Image
+from perception.arrays import FloatArray, Image, IntArray
 from perception.box import Box
+from sim.seeds import stream
+from sim.settings import SceneSettings
 
-TARGET_COLOUR = (205, 105, 55)  # RGB in full light
+TARGET_COLOUR = (205, 105, 55)  # RGB of the mean target, in full light
+_SIZE_STEPS = np.linspace(-1.0, 1.0, 5)  # [scene.size_spread]
+_APPEARANCES = 4096  # after so many ids, they repeat
 
 _GROUND_PER_PATCH = 16.0  # [target radii squared]
 _MAX_PATCHES = 20_000  # a larger arena gets sparser clutter, which would take minutes to paint
@@ -22,6 +28,26 @@ _SUBPIXEL_BITS = 4
 _SHADE, _SUN = 0.45, 1.15  # gains
 _CLOUD_SIZES = (2.5, 9.0)  # wavelengths [m]
 _CLOUD_WAVES = 6
+
+
+class Appearance:
+    """Each target's own radius and colour, which depend on its id and the seed alone."""
+
+    def __init__(self, scene: SceneSettings, seed: int) -> None:
+        rng = stream(seed, "appearance")
+        spread = scene.size_spread if scene.look == "lookalike" else 0.0
+        self._radii = scene.target_radius * (1 + spread * rng.choice(_SIZE_STEPS, _APPEARANCES))
+        colours = rng.normal(TARGET_COLOUR, scene.colour_spread, (_APPEARANCES, 3))
+        self._colours = np.clip(colours, 0, 255)
+        self.all_radii: list[float] = sorted(set(self._radii.tolist()))
+
+    def radii(self, ids: IntArray) -> FloatArray:
+        """(m,) [m]."""
+        return np.asarray(self._radii[ids % _APPEARANCES])
+
+    def colours(self, ids: IntArray) -> FloatArray:
+        """RGB in full light, (m, 3), from 0 to 255."""
+        return np.asarray(self._colours[ids % _APPEARANCES])
 
 
 def add_clutter(ground: Image, area: Box, radius: float, rng: np.random.Generator) -> None:
@@ -51,12 +77,16 @@ def _patch_outline(rng: np.random.Generator) -> FloatArray:
 
 def daylight(points: FloatArray, seed: int) -> FloatArray:
     """The gain, (...), of the light at ground points, (..., 2): sun, and the shadows of clouds."""
+    waves, phases = _cloud_waves(seed)
+    clouds = np.cos((points @ waves + phases).astype(np.float32)).sum(axis=-1)
+    sunlit = (1 + np.tanh(1.5 * clouds + 0.5)) / 2
+    return np.asarray(_SHADE + (_SUN - _SHADE) * sunlit, dtype=np.float64)
+
+
+@lru_cache(maxsize=8)
+def _cloud_waves(seed: int) -> tuple[FloatArray, FloatArray]:
+    """Wave vectors, (2, waves) [rad/m], and phases [rad]."""
     rng = np.random.default_rng(seed)
     wavenumbers = 2 * np.pi / rng.uniform(*_CLOUD_SIZES, _CLOUD_WAVES)
     headings, phases = rng.uniform(0, 2 * np.pi, (2, _CLOUD_WAVES))
-    clouds = np.zeros(points.shape[:-1])
-    for wavenumber, heading, phase in zip(wavenumbers, headings, phases, strict=True):
-        along = points[..., 0] * np.cos(heading) + points[..., 1] * np.sin(heading)
-        clouds += np.cos((wavenumber * along + phase).astype(np.float32))
-    sunlit = (1 + np.tanh(1.5 * clouds + 0.5)) / 2
-    return np.asarray(_SHADE + (_SUN - _SHADE) * sunlit, dtype=np.float64)
+    return wavenumbers * np.array([np.cos(headings), np.sin(headings)]), phases

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -11,6 +12,11 @@ from perception.arrays import FloatArray, Image
 from perception.markers import marker_plate
 
 DRONE_RADIUS = 0.065  # of a Crazyflie 2.x, to its rotor tips [m]
+ROTOR_HEIGHT = 0.008  # above its centre [m]
+NEAR = 0.03  # a camera draws nothing closer [m]
+SUN = (0.36, 0.48, 0.8)  # towards it
+AMBIENT = 0.6
+DIFFUSE = (1 - AMBIENT) / SUN[2]  # a level face shows its texture unchanged, as a warp does
 _ARM, _ROTOR = 0.028, 0.023  # a motor's offset along x and y, and a rotor's radius [m]
 
 # A texture's left half is a picture. Its right half holds, from the top: dark paint, light paint
@@ -19,6 +25,17 @@ _PICTURE = np.array([[0.5, 1.0], [0.0, 1.0], [0.0, 0.0], [0.5, 0.0]])
 _DARK, _LIGHT = np.array([0.75, 0.875]), np.array([0.75, 0.625])
 _FLANK = np.array([[0.52, 0.01], [0.99, 0.01], [0.99, 0.49], [0.52, 0.49]])
 _SQUARE = np.array([[1.0, -1.0], [1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0]])  # anticlockwise
+# From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart.
+_COLOURS = (
+    (0, 114, 178),
+    (230, 159, 0),
+    (0, 158, 115),
+    (204, 121, 167),
+    (86, 180, 233),
+    (153, 153, 51),
+    (51, 34, 136),
+    (136, 34, 85),
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +45,11 @@ class Mesh:
     corners: FloatArray  # (t, 3, 3) [m]
     normals: FloatArray  # (t, 3, 3)
     uvs: FloatArray  # (t, 3, 2)
+
+
+def drone_colour(drone: int) -> tuple[int, int, int]:
+    """RGB, repeating in large teams. None is red, which stands for an attack."""
+    return _COLOURS[drone % len(_COLOURS)]
 
 
 def rover(radius: float, height: float) -> Mesh:
@@ -42,13 +64,14 @@ def plate(radius: float, height: float) -> Mesh:
 
 def dome(radius: float, height: float) -> Mesh:
     """An unmarked target: the top half of an ellipsoid, smoothly shaded."""
-    rim = _circle(12)
+    rim = _circle(24)
     rings = [
         np.column_stack([rim * np.cos(rise), np.full(len(rim), np.sin(rise))])
-        for rise in (0.0, 0.85, np.pi / 2)
+        for rise in (0.0, 0.35, 0.7, 1.1, np.pi / 2)
     ]
-    low, middle, top = ((ring, np.roll(ring, -1, axis=0)) for ring in rings)
-    triangles = [(*low, middle[1]), (low[0], middle[1], middle[0]), (*middle, top[0])]
+    edges = [(ring, np.roll(ring, -1, axis=0)) for ring in rings]
+    triangles = [(*low, high[1]) for low, high in pairwise(edges)]
+    triangles += [(low[0], high[1], high[0]) for low, high in pairwise(edges[:-1])]
     unit = np.concatenate([np.stack(triangle, axis=1) for triangle in triangles])
     normals = unit / (radius, radius, height)
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)
@@ -62,7 +85,7 @@ def quadrotor(scale: float) -> Mesh:
         parts.append(_sheet((_SQUARE * (_ARM, 0.003)) @ np.array([[x, y], [-y, x]]), 0.0, _DARK))
     rotor = _circle(16 if scale > 1 else 8) * _ROTOR
     for motor in _SQUARE * _ARM:
-        parts.append(_sheet(rotor + motor, 0.008, _LIGHT))
+        parts.append(_sheet(rotor + motor, ROTOR_HEIGHT, _LIGHT))
         parts.append(_sheet(_SQUARE * 0.0035 + motor, 0.009, _DARK))
     whole = _join(parts)
     return Mesh(whole.corners * scale, whole.normals, whole.uvs)

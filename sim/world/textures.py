@@ -20,7 +20,8 @@ def mottle(size: int, periods: Sequence[float], rng: np.random.Generator) -> NDA
         cells = int(size / max(period, 1.0)) + 2
         coarse = rng.standard_normal((cells, cells), dtype=np.float32)
         total += cv2.resize(coarse, (size, size), interpolation=cv2.INTER_CUBIC)
-    return total / np.float32(len(periods) ** 0.5)
+    total /= len(periods) ** 0.5
+    return total
 
 
 def to_image(levels: ArrayLike) -> Image:
@@ -53,7 +54,7 @@ def warp(
 
 
 def _cropped(texture: Image, affine: FloatArray, size: tuple[int, int]) -> tuple[Image, FloatArray]:
-    """A copy of the texels in view, and their transform. It is warped twice as fast, from cache."""
+    """A copy of the texels in view, and their transform. It is warped faster, from cache."""
     (a, b, c), (d, e, f) = cv2.invertAffineTransform(affine).tolist()
     reaches = ((a * size[0], b * size[1], c), (d * size[0], e * size[1], f))
     (left, right), (top, bottom) = (

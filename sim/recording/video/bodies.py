@@ -13,8 +13,7 @@ from sim.settings import SceneSettings
 from sim.vehicles.fleet import FlightState
 from sim.world.ground import Ground
 from sim.world.lookalikes import TARGET_COLOUR
-from sim.world.meshes import skin
-from sim.world.renderer import drone_colour
+from sim.world.meshes import drone_colour, skin
 from sim.world.targets.motion import TargetState
 
 _TINY = 3.5  # a target's radius below which it is drawn as a dot [px]

@@ -12,7 +12,7 @@ from sim.mission.records import FrameRecord, Shot
 from sim.recording import shapes
 from sim.recording.video import drawing
 from sim.settings import Settings
-from sim.world.renderer import drone_colour
+from sim.world.meshes import drone_colour
 
 _LARGE = 70  # a tile from which words can be read [px]
 _NO_IMAGE = (58, 64, 74)

@@ -7,7 +7,7 @@ import numpy as np
 from perception.arrays import Image
 from sim.recording import shapes
 from sim.recording.video import drawing, signs
-from sim.world.renderer import drone_colour
+from sim.world.meshes import drone_colour
 
 
 def draw_legend(image: Image, heat: bool, covered: bool) -> None:

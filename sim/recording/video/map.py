@@ -12,7 +12,7 @@ from sim.recording import shapes
 from sim.recording.video import drawing, signs
 from sim.recording.video.info import MissionInfo, working_drones
 from sim.world.cover import Cover
-from sim.world.renderer import drone_colour
+from sim.world.meshes import drone_colour
 
 _MARGIN = 0.045  # around the arena [arena sides]
 _SIGN = 21  # width of a drone's sign [px]

@@ -15,8 +15,7 @@ from sim.recording.video import bodies, captions, drawing
 from sim.recording.video.info import MissionInfo, working_drones
 from sim.world.cover import Cover
 from sim.world.ground import Ground
-from sim.world.meshes import DRONE_RADIUS
-from sim.world.renderer import drone_colour
+from sim.world.meshes import DRONE_RADIUS, drone_colour
 from sim.world.textures import warp
 
 _ELEVATION, _AZIMUTH = np.radians(25), np.radians(20)

@@ -6,7 +6,7 @@ import numpy as np
 
 from perception.arrays import FloatArray, Image
 from sim.recording.video import drawing
-from sim.world.renderer import drone_colour
+from sim.world.meshes import drone_colour
 
 _UNSEEN = (120, 125, 132)
 

@@ -2,12 +2,31 @@ import numpy as np
 import pytest
 
 from perception import Box
+from sim.config.build import build_mission
 from sim.config.compose import compose
-from sim.world.lookalikes import TARGET_COLOUR, add_clutter, daylight
+from sim.world.lookalikes import TARGET_COLOUR, Appearance, add_clutter, daylight
 
 
-def test_the_detector_is_told_the_colour_that_is_drawn():
-    assert tuple(compose(["+scenario=search"]).detector.colour) == TARGET_COLOUR
+def test_the_detector_is_told_nothing_that_is_drawn():
+    told = compose(["+scenario=search", "scene.target_radius=1", "scene.target_height=1"]).detector
+    assert told == compose(["+scenario=search"]).detector
+    assert not np.equal(told.colour, TARGET_COLOUR).any()
+
+
+def test_a_radius_that_the_detector_does_not_look_for_is_warned_of(caplog):
+    build_mission(compose(["+scenario=search"]))
+    assert not caplog.text
+    build_mission(compose(["+scenario=search", "scene.target_radius=0.5"]))
+    assert "detector.radius" in caplog.text
+
+
+def test_targets_vary_by_the_set_spreads_and_each_keeps_its_look():
+    scene, ids = build_mission(compose(["+scenario=search"])).settings.scene, np.arange(2000)
+    look = Appearance(scene, seed=0)
+    assert np.ptp(look.radii(ids)) == pytest.approx(2 * 0.1 * 0.28)
+    assert look.colours(ids).std(axis=0) == pytest.approx([8] * 3, rel=0.1)
+    assert np.array_equal(Appearance(scene, 0).colours(ids[7:9]), look.colours(ids)[7:9])
+    assert not np.array_equal(Appearance(scene, 1).radii(ids), look.radii(ids))
 
 
 def test_clutter_comes_from_the_seed_and_is_near_the_targets_colour():
