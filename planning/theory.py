@@ -25,12 +25,30 @@ class Guarantee:
 
 
 def guarantee(problem: Problem) -> Guarantee:
-    """Theorem 1 for this problem. A bound on the curvature only lowers the ratio."""
+    """Theorem 1 for this problem. A bound on the curvature only lowers the ratio.
+
+    The theorem needs f({}) = 0, so it is applied to f - f({}). A share of that is a share of f too
+    where f({}) is above 0, but not where it is below.
+    """
+    if (empty := _empty_value(problem)) < 0:
+        raise ValueError(
+            f"f of the empty set is {empty:g}, and Theorem 1 needs 0 or more: add {-empty:g} to f."
+        )
     survivors = problem.robot_count - problem.alpha
     h = max(1 / (1 + problem.alpha), 1 / max(survivors, 1))
     kept, exact = _least_kept_share(problem)
     curvature = 1 - min(max(kept, 0.0), 1.0)
     return Guarantee(max(1 - curvature, h) / 2, curvature, exact, h)
+
+
+def has_guarantee(problem: Problem) -> bool:
+    return _empty_value(problem) >= 0
+
+
+def _empty_value(problem: Problem) -> float:
+    """f({}), or 0 where it is lost in the rounding of f's other values."""
+    empty = float(problem.objective.values(np.zeros((1, 0), dtype=np.intp))[0])
+    return empty if empty and abs(empty) > 1e-12 * problem.singles.max() else 0.0
 
 
 def _least_kept_share(problem: Problem) -> tuple[float, bool]:

@@ -44,3 +44,27 @@ def test_h_and_the_ratio(alpha, h):
     apart = planning.Problem(planning.ExpectedDetections(np.eye(6)), range(6), alpha)
     assert planning.guarantee(same) == planning.Guarantee(h / 2, 1, True, h)
     assert planning.guarantee(apart) == planning.Guarantee(1 / 2, 0, True, h)
+
+
+def shifted(problem, offset):
+    f = planning.SetFunction(lambda chosen: problem.objective.value(chosen) + offset)
+    return planning.Problem(f, problem.owners, problem.alpha, positions=problem.positions)
+
+
+def test_a_negative_value_of_the_empty_set_is_refused_and_a_positive_one_changes_nothing():
+    problem = random_problem("counts", 1, robots=4, alpha=1)
+    with pytest.raises(ValueError, match="empty set is -3, and Theorem 1 needs 0 or more"):
+        planning.guarantee(shifted(problem, -3))
+    assert planning.guarantee(shifted(problem, 3)) == planning.guarantee(problem)
+
+
+@pytest.mark.parametrize("offset", [-20, 20])
+@pytest.mark.parametrize("planner", ["refined", "optimal", "brute_force"])
+def test_bounds_do_not_take_the_empty_set_to_be_worth_nothing(planner, offset):
+    for seed in range(3):
+        plain = random_problem("counts", seed, robots=6, alpha=2 * seed, most_options=4)
+        optimum = planning.solve(plain, "brute_force").upper_bound + offset
+        plan = planning.solve(shifted(plain, offset), planner)
+        assert plan.upper_bound >= optimum - 1e-9
+        reached = worst_by_enumeration(plain, plan.trajectories) + offset
+        assert not plan.optimal or reached == pytest.approx(optimum)
