@@ -52,11 +52,18 @@ static PyObject *call(Py_ssize_t (*body)(const Argument *), const char *kinds,
     return result == DECLINE ? Py_NewRef(Py_NotImplemented) : PyLong_FromSsize_t(result);
 }
 
+/* Wider vectors where the processor has them. They round as the narrow ones do. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
 #define KERNEL(name, kinds)                                                                  \
-    static Py_ssize_t name(const Argument *a);                                               \
+    WIDE static Py_ssize_t name(const Argument *a);                                          \
     static PyObject *call_##name(PyObject *self, PyObject *const *objects, Py_ssize_t count) \
     { return call(name, kinds, objects, count); }                                            \
-    static Py_ssize_t name(const Argument *a)
+    WIDE static Py_ssize_t name(const Argument *a)
 
 #define EXPORT(name) {#name, (PyCFunction)(void (*)(void))call_##name, METH_FASTCALL, NULL}
 

@@ -75,7 +75,7 @@ def _build(
 ) -> _Built:
     if not isinstance(name, str) or name not in known:
         raise ValueError(f"{role}={name!r} is unknown: choose from {', '.join(known)}.")
-    accepted = inspect.signature(known[name]).parameters
+    accepted = inspect.signature(known[name]).parameters if options or time_limit else {}
     for option in options:
         if option not in accepted:
             valid = ", ".join(sorted({"seed", "time_limit", *accepted}))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -34,6 +35,13 @@ def row_entries(matrix: SparseArray, rows: IntArray) -> tuple[IntArray, IntArray
     return np.repeat(np.arange(len(rows)), counts), columns, matrix.data[entries]
 
 
+def with_entries(matrix: SparseArray, entries: FloatArray) -> SparseArray:
+    """A matrix with other values in the same places, without SciPy's checks of those places."""
+    other = object.__new__(type(matrix))
+    vars(other).update(vars(matrix), data=entries)
+    return other
+
+
 def sums_by(groups: IntArray, values: FloatArray, count: int) -> FloatArray:
     """The sum of the values in each of `count` groups."""
     return np.bincount(groups, values, count).astype(float, copy=False)
@@ -55,5 +63,10 @@ def set_keys(members: IntArray, starts: IntArray, universe: int) -> NDArray[np.u
 
     Equal sets get equal keys; two others do with a chance of 2**-64.
     """
-    tokens = np.random.PCG64(0).random_raw(universe)
-    return np.add.reduceat(tokens[members], starts)
+    return np.add.reduceat(set_tokens(universe)[members], starts)
+
+
+@lru_cache(maxsize=16)
+def set_tokens(universe: int) -> NDArray[np.uint64]:
+    """A random number for each possible member. A set's key is the sum of its members'."""
+    return np.random.PCG64(0).random_raw(universe)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from planning.arrays import FloatArray, IntArray, MatrixLike, SparseArray
+from planning.arrays import FloatArray, IntArray, MatrixLike, SparseArray, with_entries
 
 
 def whole(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
@@ -45,6 +45,8 @@ def indices(name: str, values: Any) -> IntArray:
     """A flat collection of whole numbers from 0."""
     if isinstance(values, set | frozenset):
         values = sorted(values)
+    if isinstance(values, tuple | list) and all(type(n) is int and 0 <= n < 2**53 for n in values):
+        return np.array(values, dtype=np.intp)
     array = numbers(name, values)
     if array.ndim != 1 or np.asarray(values).dtype.kind not in "iuf":
         raise ValueError(f"{name} must be a flat list of whole numbers, not {values!r:.60}.")
@@ -59,7 +61,8 @@ def amounts(name: str, values: Any, count: int, high: float = math.inf) -> Float
     array = numbers(name, values)
     if array.shape not in ((), (count,)):
         raise ValueError(f"{name} has shape {array.shape}: give one for each of {count} targets.")
-    array = np.broadcast_to(array, (count,))
+    array = array if array.ndim else np.full(count, array)
+    array.flags.writeable = False
     bad = _outside(array, high)
     if len(bad):
         raise ValueError(f"{name}[{bad[0]}]={array[bad[0]]} must be {_range(high)}.")
@@ -87,21 +90,26 @@ def matrix(name: str, values: MatrixLike, high: float = math.inf) -> SparseArray
             f"{name} has shape {given.shape} and type {given.dtype}: give real numbers, "
             "one row for each trajectory and one column for each target."
         )
-    rows = sparse.csr_array(given, dtype=float, copy=True)
+    if type(given) is sparse.csr_array:
+        rows = with_entries(given, given.data.astype(float))
+        rows.indices, rows.indptr = given.indices.copy(), given.indptr.copy()
+    else:
+        rows = sparse.csr_array(given, dtype=float, copy=True)
     rows.sum_duplicates()
     bad = _outside(rows.data, high)
     if len(bad):
         row = np.searchsorted(rows.indptr, bad[0], side="right") - 1
         where = f"{name}[{row}, {rows.indices[bad[0]]}]"
         raise ValueError(f"{where}={rows.data[bad[0]]} must be {_range(high)}.")
-    rows.eliminate_zeros()
+    if np.count_nonzero(rows.data) < len(rows.data):
+        rows.eliminate_zeros()
     # NumPy converts narrower indices at every use.
     rows.indices, rows.indptr = rows.indices.astype(np.intp), rows.indptr.astype(np.intp)
     return rows
 
 
 def _outside(array: FloatArray, high: float) -> IntArray:
-    return np.flatnonzero(~(np.isfinite(array) & (array >= 0) & (array <= high)))
+    return (~(np.isfinite(array) & (array >= 0) & (array <= high))).nonzero()[0]
 
 
 def _range(high: float) -> str:

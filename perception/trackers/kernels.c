@@ -3,6 +3,7 @@
 
 #define TINY 1e-100
 #define VARIANCE_FLOOR 1e-8
+#define BLOCK 32 /* samples that are tested at once, without a branch */
 
 KERNEL(move_samples, "Ddxxx") {
     Py_ssize_t n = a[1].size;
@@ -23,12 +24,16 @@ KERNEL(reflect_samples, "DdB") {
     FOR(axis, 2) {
         double *place = a[0].d + axis * n, *rate = place + 2 * n;
         double low = a[1].d[axis], high = a[1].d[2 + axis], side = high - low;
-        FOR(i, n) if (place[i] < low || place[i] > high) {
-            double folded = fmod(place[i] - low, 2 * side);
-            if (folded < 0) folded += 2 * side;
-            place[i] = clip(high - fabs(folded - side), low, high);
-            if (folded > side) rate[i] = -rate[i];
-            a[2].b[i] = 1;
+        for (Py_ssize_t first = 0; first < n; first += BLOCK) {
+            Py_ssize_t end = Py_MIN(first + BLOCK, n), out = 0;
+            for (Py_ssize_t i = first; i < end; i++) out += (place[i] < low) | (place[i] > high);
+            for (Py_ssize_t i = first; out; i++) if (place[i] < low || place[i] > high) {
+                double folded = fmod(place[i] - low, 2 * side);
+                if (folded < 0) folded += 2 * side;
+                place[i] = clip(high - fabs(folded - side), low, high);
+                if (folded > side) rate[i] = -rate[i];
+                a[2].b[i] = 1, out--;
+            }
         }
     }
     return 0;
@@ -50,18 +55,20 @@ KERNEL(weigh_misses, "DDDbidD") {
     Py_ssize_t rows = a[2].size, k = rows ? a[0].size / rows : 0;
     if (a[1].size != rows * k || a[4].size != rows * k) return DECLINE;
     if (a[3].size != rows || a[6].size != rows) return DECLINE;
-    FOR(i, rows * k) if ((uint64_t)a[4].i[i] >= (uint64_t)a[5].size) return DECLINE;
+    int64_t unknown = 0;
+    FOR(i, rows * k) unknown |= (a[4].i[i] < 0) | (a[4].i[i] >= a[5].size);
+    if (unknown) return DECLINE;
     FOR(row, rows) if (a[3].b[row]) {
         double *restrict weight = a[0].d + row * k, *restrict hidden = a[1].d + row * k;
         const int64_t *cameras = a[4].i + row * k;
-        double present = 0, squares = 0;
+        const double *restrict overlooked = a[5].d;
         FOR(i, k) {
-            double likelihood = hidden[i] + (1 - hidden[i]) * a[5].d[cameras[i]] + TINY;
-            if (likelihood != 1) hidden[i] /= likelihood;
+            double likelihood = hidden[i] + (1 - hidden[i]) * overlooked[cameras[i]] + TINY;
+            hidden[i] /= likelihood;
             weight[i] = weight[i] * likelihood + TINY;
-            present += weight[i];
-            squares += weight[i] * weight[i];
         }
+        double present = 0, squares = 0;
+        FOR(i, k) present += weight[i], squares += weight[i] * weight[i];
         double scale = 1 / (present + a[2].d[row]);
         FOR(i, k) weight[i] *= scale;
         a[2].d[row] *= scale;

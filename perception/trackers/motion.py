@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Motion:
         require_between(1e-3, 1e3, speed=self.speed)
         require_between(0.5, 1e3, memory=self.memory)
 
-    @property
+    @cached_property
     def velocity_sigma(self) -> float:
         """On each axis [m/s]."""
         return self.speed / math.sqrt(2)

@@ -29,9 +29,11 @@ class Attack:
         robots: Sequence[int] | IntArray,
     ) -> Attack:
         """The result of removing these robots, with no claim that it is the worst."""
-        removed = np.unique(np.asarray(robots, dtype=np.intp))
-        survivors = np.delete(np.asarray(trajectories, dtype=np.intp), removed)
-        return cls(tuple(removed.tolist()), float(problem.objective.values(survivors[None])[0]))
+        removed = sorted(set(map(int, robots)))
+        alive = np.ones(len(trajectories), dtype=bool)
+        alive[removed] = False
+        survivors = np.asarray(trajectories, dtype=np.intp)[alive]
+        return cls(tuple(removed), float(problem.objective.values(survivors[None])[0]))
 
 
 @runtime_checkable

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from planning import checks
-from planning.arrays import BoolArray, FloatArray, IntArray, SparseArray, set_keys, sums_by
+from planning.arrays import BoolArray, FloatArray, IntArray, SparseArray, set_tokens
 from planning.geometry.index import Boxes, overlaps
 from planning.geometry.moves import EDGE, Candidates
 
@@ -80,13 +80,25 @@ def merge_columns(
 
     Columns of different `kinds` stay apart. Empty columns are dropped.
     """
-    by_column = sparse.csc_array(counts)
-    watched = np.flatnonzero(np.diff(by_column.indptr))
-    most = int(by_column.data.max(initial=0))
-    members = by_column.indices * most + by_column.data.astype(np.intp) - 1
-    keys = set_keys(members, by_column.indptr[watched], counts.shape[0] * most)
+    rows = counts if type(counts) is sparse.csr_array else sparse.csr_array(counts)
+    height, columns = rows.shape[0], rows.indices.astype(np.intp, copy=False)
+    most = int(rows.data.max(initial=1))
+    members = (most * np.arange(height) - 1).repeat(np.diff(rows.indptr)) + rows.data.astype(
+        np.intp
+    )
+    keys = np.zeros(rows.shape[1], dtype=np.uint64)
+    np.add.at(keys, columns, set_tokens(height * most).take(members))
+    (watched,) = keys.nonzero()
     if kinds is not None:
-        keys += kinds[watched].astype(np.uint64)
-    _, firsts, groups = np.unique(keys, return_index=True, return_inverse=True)
-    kept = watched[firsts]
-    return by_column[:, kept], sums_by(groups, weights[watched], len(kept)), kept
+        keys += kinds.astype(np.uint64)
+    order = watched[keys[watched].argsort()]
+    keys = keys[order]
+    (starts,) = np.concatenate([[len(keys) > 0], keys[1:] != keys[:-1]]).nonzero()
+    firsts, sums = np.minimum.reduceat(order, starts), np.add.reduceat(weights[order], starts)
+    ranks = firsts.argsort()
+    kept, numbers = firsts[ranks], np.full(rows.shape[1], -1)
+    numbers[kept] = np.arange(len(kept))
+    columns = numbers[columns]
+    (entries,) = (columns >= 0).nonzero()
+    merged = rows.data[entries], columns[entries], entries.searchsorted(rows.indptr)
+    return sparse.csr_array(merged, (height, len(kept))), sums[ranks], kept

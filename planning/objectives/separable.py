@@ -8,19 +8,18 @@ from abc import abstractmethod
 import numpy as np
 from scipy import sparse
 
-from planning.arrays import FloatArray, IntArray, SparseArray, row_entries, sums_by
+from planning.arrays import FloatArray, IntArray, SparseArray, row_entries, sums_by, with_entries
 from planning.objectives.base import Objective, Selection
 
 CERTAIN = 40.0  # the exposure of a sure detection: 1 - exp(-40) rounds to 1
 _BATCH_ENTRIES = 1 << 20
+_FEW_CELLS = 1 << 14  # too few to repay the overhead of sparse arithmetic
 
 
 def exposure_of(chances: SparseArray) -> SparseArray:
     """-log(1 - p), which adds up over independent looks."""
-    exposure = chances.copy()
     with np.errstate(divide="ignore"):
-        exposure.data = np.minimum(-np.log1p(-chances.data), CERTAIN)
-    return exposure
+        return with_entries(chances, np.minimum(-np.log1p(-chances.data), CERTAIN))
 
 
 class SeparableObjective(Objective):
@@ -36,6 +35,8 @@ class SeparableObjective(Objective):
         self.exposure = exposure  # (trajectories, columns), CSR, above 0 where stored
         self.trajectory_count = exposure.shape[0]
         self.column_count: int = exposure.shape[1]
+        small = exposure.shape[0] * self.column_count <= _FEW_CELLS
+        self._dense: FloatArray | None = exposure.toarray() if small else None
 
     @abstractmethod
     def worth(self, exposure: FloatArray, columns: IntArray) -> FloatArray:
@@ -55,6 +56,8 @@ class SeparableObjective(Objective):
         return gains
 
     def values(self, sets: IntArray) -> FloatArray:
+        if self._dense is not None and sets.size * self.column_count <= 4 * _FEW_CELLS:
+            return self._totals_values(self._dense.take(sets, axis=0).sum(axis=1))
         entries_per_set = sets.shape[1] * int(np.diff(self.exposure.indptr).max(initial=0))
         batch = max(1, _BATCH_ENTRIES // max(1, entries_per_set))
         parts = [self._batch_values(sets[at : at + batch]) for at in range(0, len(sets), batch)]
@@ -62,17 +65,19 @@ class SeparableObjective(Objective):
 
     def _batch_values(self, sets: IntArray) -> FloatArray:
         count, size = sets.shape
-        if count * self.column_count <= 1 << 14:  # too small to repay SciPy's overhead
+        if count * self.column_count <= _FEW_CELLS:
             places, columns, exposure = row_entries(self.exposure, sets.ravel())
             cells = places // max(size, 1) * self.column_count + columns
             totals = sums_by(cells, exposure, count * self.column_count)
-            every = np.arange(self.column_count)
-            return np.asarray(self.worth(totals.reshape(count, len(every)), every).sum(axis=1))
+            return self._totals_values(totals.reshape(count, self.column_count))
         members = sparse.csr_array(
             (np.ones(sets.size), sets.ravel(), size * np.arange(count + 1)),
             shape=(count, self.trajectory_count),
         )
         return self._row_values(members @ self.exposure)
+
+    def _totals_values(self, totals: FloatArray) -> FloatArray:
+        return np.asarray(self.worth(totals, np.arange(self.column_count)).sum(axis=1))
 
     def _row_values(self, totals: SparseArray) -> FloatArray:
         rows = np.repeat(np.arange(totals.shape[0]), np.diff(totals.indptr))

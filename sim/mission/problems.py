@@ -14,7 +14,7 @@ import planning
 from perception.arrays import FloatArray, IntArray
 from perception.box import Box
 from perception.tracker import Forecast
-from planning.arrays import SparseArray
+from planning.arrays import SparseArray, with_entries
 from planning.geometry.paths import merge_columns
 from planning.objectives.base import Objective
 from sim.vehicles.legs import progress
@@ -47,7 +47,8 @@ class Coverage:
     @cached_property
     def detections(self) -> planning.ExpectedDetections:
         """Two drones over the same ground catch the same paths, so they do not count twice."""
-        seen, weights, _ = merge_columns(self.frames.sign(), self.forecast.weights)
+        ever = with_entries(self.frames, np.sign(self.frames.data))
+        seen, weights, _ = merge_columns(ever, self.forecast.weights)
         return planning.ExpectedDetections(seen, weights)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,9 @@ import planning
 from perception.arrays import FloatArray
 from perception.defence import Verdict
 from perception.gospa import gospa
+from planning.attackers.worst_case import STEPS, worst_attack
+from planning.deadline import NEVER
+from planning.theory import has_guarantee
 from sim.mission.credit import Credit, believed
 from sim.mission.decision import Decision
 from sim.mission.mission import Mission
@@ -25,6 +29,7 @@ from sim.vehicles.legs import Legs, progress
 from sim.world.rig import Rig, Scene
 
 _MAX_PENDING = 100_000  # targets times cameras times frames, which bounds the work arrays
+_FEW_ATTACKS = 70  # are tried one by one faster than a planning problem is set up
 
 
 class Scorer:
@@ -97,9 +102,10 @@ class Scorer:
             hit = [robot for robot, drone in enumerate(decision.drones) if drone in attacked]
             before = posed.detections.objective.value(plan.trajectories)
             after = planning.Attack.on(posed.detections, plan.trajectories, hit).value
-            worst_case = planning.attack(posed.detections, plan.trajectories)
+            worst_case = worst_attack(posed.detections, np.array(plan.trajectories), STEPS, NEVER)
             worst, exact = worst_case.value, exact and worst_case.exact
-            theorem = None if apart else planning.guarantee(posed.problem)
+            if not apart and has_guarantee(posed.problem):
+                theorem = planning.guarantee(posed.problem)
         expected = before + decision.assured
         distance = self._settings.scoring.held_distance
         unseen = [last.flight.time - self._last_seen[id_] for id_ in last.targets.ids.tolist()]
@@ -137,6 +143,12 @@ class Scorer:
         pairs = sorted(pair for pair in passed_over if pair[1] not in assured)
         if not pairs:
             return len(assured), True
+        if math.comb(team, decision.alpha) <= _FEW_ATTACKS:
+            passed: list[set[int]] = [set() for _ in range(team)]
+            for drone, target in pairs:
+                passed[drone].add(target)
+            survivors = combinations(passed, team - decision.alpha)
+            return len(assured) + min(len(set().union(*kept)) for kept in survivors), True
         drones, targets = np.array(pairs).T
         seen = sparse.csr_array((np.ones(len(pairs)), (drones, targets)), (team, targets.max() + 1))
         problem = planning.Problem(planning.ExpectedDetections(seen), range(team), decision.alpha)

@@ -59,9 +59,8 @@ def visibility(
     clear = inside & working[frames]
     rows, cameras = clear.nonzero()
     seen_from = frames[rows]
-    clear[rows, cameras] = ~rig.hidden(
-        eyes[seen_from, cameras], places[rows], eyes[seen_from, :team], times[rows]
-    )
+    flights = [scene.flight for scene in scenes]
+    clear[rows, cameras] = ~rig.hidden(eyes[seen_from, cameras], places[rows], seen_from, flights)
 
     detected, errors = np.zeros_like(inside), [np.zeros(0)]
     matches = [np.zeros((2, 0), dtype=np.int64)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from perception.arrays import FloatArray
+from perception.compiled import compiled
 from sim.bullet import pybullet, silenced
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.airframes import CRAZYFLIE, Airframe
@@ -33,16 +34,31 @@ def touch_only_ground(body: int, client: int) -> None:
     pybullet.setCollisionFilterGroupMask(body, _BASE, _DRONE_GROUP, _GROUND_GROUP, client)
 
 
+@compiled
+def load(
+    rpm: FloatArray,
+    air: FloatArray,
+    world_from_body: FloatArray,
+    wrench_per_rpm2: FloatArray,
+    rotor_drag: FloatArray,
+    wrenches: FloatArray,
+) -> None:
+    """Fill in the forces [N] and torques [N m], (2, n, 3) in the body frame.
+
+    `air` is the air's velocity past each drone, (n, 3) in the world frame [m/s].
+    """
+    made = (rpm * rpm).dot(wrench_per_rpm2)
+    drag = rpm.sum(axis=1, keepdims=True) * rotor_drag * air
+    wrenches[0], wrenches[1] = (drag[:, None] @ world_from_body)[:, 0], made[:, 1:]
+    wrenches[0, :, 2] += made[:, 0]
+
+
 class Bodies:
     """A team in a physics client of its own. Drones touch the ground, but not each other."""
 
     def __init__(self, positions: FloatArray, airframe: Airframe = CRAZYFLIE) -> None:
         """Start level and at rest at `positions`, (n, 3) [m], with the rotors still."""
         self._airframe = airframe
-        wrenches = airframe.wrench_per_rpm2
-        self._thrust = np.outer(wrenches[:, 0], [0.0, 0.0, 1.0])  # (4, 3) body frame [N/rpm^2]
-        self._torque = wrenches[:, 1:].copy()  # (4, 3) body frame [N m/rpm^2]
-        self._drag = np.tile(airframe.rotor_drag, (4, 1))  # (4, 3) world frame [N/(m/s)/rpm]
         self._motors = Motors(*airframe.motor_lag) if airframe.motor_lag else None
         with silenced():
             self._client: int = pybullet.connect(pybullet.DIRECT)
@@ -96,11 +112,12 @@ class Bodies:
         rpm = np.minimum(np.maximum(rpm, 0.0), self._airframe.max_rpm)
         if self._motors:
             rpm = self._motors.follow(rpm)
-        squares = rpm * rpm
-        drag = rpm.dot(self._drag) * (wind - state.velocities)
-        forces = squares.dot(self._thrust) + (drag[:, None] @ state.world_from_body)[:, 0]
-        torques = squares.dot(self._torque)
-        self._wrenches = list(zip(self._ids, forces.tolist(), torques.tolist(), strict=True))
+        wrenches, airframe = np.empty((2, len(rpm), 3)), self._airframe
+        air = wind - state.velocities
+        load(
+            rpm, air, state.world_from_body, airframe.wrench_per_rpm2, airframe.rotor_drag, wrenches
+        )
+        self._wrenches = list(zip(self._ids, *wrenches.tolist(), strict=True))
 
     def step(self, steps: int = cf.STEPS_PER_CONTROL) -> None:
         """Take physics steps; by default, one period of the controller."""

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
+from perception.compiled import compiled
 from sim.vehicles import crazyflie as cf
 from sim.vehicles.airframes import CRAZYFLIE, Airframe
 from sim.vehicles.kinematics import Kinematics
@@ -47,13 +48,13 @@ class Controller:
         airframe: Airframe = CRAZYFLIE,
     ) -> None:
         """The limits are in m/s and rad."""
-        self._gains, self._law = airframe.gains, _attitude_law(airframe)
-        self._max_rpm2 = airframe.max_rpm**2
-        self._push = np.tile(airframe.wrench_per_rpm2[:, :1] / airframe.mass, 3)  # [m/s^2/rpm^2]
-        self._max_speed, self._max_slope = max_speed, math.tan(max_tilt)
+        gains, self._law = airframe.gains, _attitude_law(airframe)
+        self._push = airframe.wrench_per_rpm2[:, 0] / airframe.mass  # (4,) [m/s^2/rpm^2]
+        limits = max_speed, math.tan(max_tilt), _LEAST_LIFT, _MOST_LIFT, airframe.max_rpm**2
+        nature = cf.GRAVITY, 1 / cf.CONTROL_RATE
+        self._figures = np.array([gains.position, gains.velocity, gains.observer, *limits, *nature])
         self._outside = np.tile(_FREE_FALL, (count, 1))  # (n, 3) the observer's estimate [m/s^2]
         self._expected: FloatArray | None = None  # (n, 3) velocities at the next call [m/s]
-        self._vectors = np.tile([0.0, 1.0, 0.0], (count, 3, 1))  # of the attitude law, world frame
 
     def rpm(
         self,
@@ -64,34 +65,54 @@ class Controller:
         running: BoolArray | None = None,
     ) -> FloatArray:
         """Rotor speeds, (n, 4), for set-points, each (n, 3); zero where `running` is false."""
-        gains = self._gains
-        if self._expected is not None:
-            self._outside += gains.observer * (state.velocities - self._expected)
-        velocity = self._limit_speed(velocities + gains.position * (positions - state.positions))
-        thrust = accelerations + gains.velocity * (velocity - state.velocities) - self._outside
-        self._vectors[:, 0] = self._limit_thrust(thrust)
-        self._vectors[:, 1] = state.angular_velocities
-        squares = (self._vectors @ state.world_from_body).reshape(-1, 9).dot(self._law)
-        squares = np.minimum(np.maximum(squares, 0.0), self._max_rpm2)
-        if running is not None and np.count_nonzero(running) < len(running):
-            squares[~running] = 0.0
-            self._outside[~running] = _FREE_FALL
-        made = squares.dot(self._push) * state.world_from_body[:, :, 2]
-        self._expected = state.velocities + (made + self._outside) / cf.CONTROL_RATE
-        rpm: FloatArray = np.sqrt(squares)
+        if self._expected is None:
+            self._expected = state.velocities.copy()
+        vectors = np.empty((6, len(self._outside), 3))
+        vectors[0], vectors[1], vectors[2] = (
+            state.positions,
+            state.velocities,
+            state.angular_velocities,
+        )
+        vectors[3], vectors[4], vectors[5] = positions, velocities, accelerations
+        running = np.ones(len(self._outside), dtype=bool) if running is None else running
+        rpm = np.empty((len(running), 4))
+        airframe, memory = (self._law, self._push, self._figures), (self._outside, self._expected)
+        control(vectors, state.world_from_body, running, *airframe, *memory, rpm)
         return rpm
 
-    def _limit_speed(self, velocity: FloatArray) -> FloatArray:
-        if np.vdot(velocity, velocity) > self._max_speed**2:  # one cheap test for the whole team
-            speed = np.sqrt(np.vecdot(velocity, velocity))
-            velocity *= (self._max_speed / np.maximum(speed, self._max_speed))[:, None]
-        return velocity
 
-    def _limit_thrust(self, thrust: FloatArray) -> FloatArray:
-        """Holding the altitude comes first; what the tilt limit then allows goes sideways."""
-        lift = np.minimum(np.maximum(thrust[:, 2], _LEAST_LIFT), _MOST_LIFT)
-        sideways, most = np.hypot(thrust[:, 0], thrust[:, 1]), lift * self._max_slope
-        if np.count_nonzero(sideways > most):
-            thrust *= (most / np.maximum(sideways, most))[:, None]
-        thrust[:, 2] = lift
-        return thrust
+@compiled
+def control(
+    vectors: FloatArray,
+    world_from_body: FloatArray,
+    running: BoolArray,
+    law: FloatArray,
+    push: FloatArray,
+    figures: FloatArray,
+    outside: FloatArray,
+    expected: FloatArray,
+    rpm: FloatArray,
+) -> None:
+    """One period of `Controller`, whose fields these are. Fills in `rpm`."""
+    position, velocity, spin, set_position, set_velocity, set_acceleration = vectors
+    position_gain, velocity_gain, observer_gain, max_speed, max_slope = figures[:5].tolist()
+    least_lift, most_lift, max_rpm2, gravity, period = figures[5:].tolist()
+    outside += observer_gain * (velocity - expected)
+    wanted = set_velocity + position_gain * (set_position - position)
+    if np.vdot(wanted, wanted) > max_speed**2:  # one cheap test for the whole team
+        wanted *= (max_speed / np.maximum(np.sqrt(np.vecdot(wanted, wanted)), max_speed))[:, None]
+    thrust = set_acceleration + velocity_gain * (wanted - velocity) - outside
+    # Holding the altitude comes first; what the tilt limit then allows goes sideways.
+    lift = np.minimum(np.maximum(thrust[:, 2], least_lift), most_lift)
+    sideways, most = np.hypot(thrust[:, 0], thrust[:, 1]), lift * max_slope
+    thrust *= (most / np.maximum(sideways, most))[:, None]
+    thrust[:, 2] = lift
+    inputs = np.empty((len(rpm), 3, 3))  # of the attitude law, world frame
+    inputs[:, 0], inputs[:, 1], inputs[:, 2] = thrust, spin, (0.0, 1.0, 0.0)
+    squares = (inputs @ world_from_body).reshape(-1, 9).dot(law)
+    squares = np.minimum(np.maximum(squares, 0.0), max_rpm2)
+    if np.count_nonzero(running) < len(running):
+        squares[~running], outside[~running] = 0.0, (0.0, 0.0, -gravity)
+    made = squares.dot(push)[:, None] * world_from_body[:, :, 2]
+    expected[:] = velocity + (made + outside) * period
+    np.sqrt(squares, out=rpm)

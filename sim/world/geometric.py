@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import Annotated
 
 import numpy as np
@@ -15,6 +16,7 @@ from sim.settings import Settings
 from sim.typed import Between
 from sim.world.cover import Cover
 from sim.world.rig import Rig, Scene
+from sim.world.sight import in_footprints
 
 _FALSE_LABELS = 1000  # a false detection reads as any of this many labels
 
@@ -45,19 +47,24 @@ class GeometricCameras(Rig):
         """One look for each of these cameras."""
         flight, targets, rng, half = scene.flight, scene.targets, self._rng, self._half
         eyes = self.positions(flight).take(cameras, axis=0)
-        gaps = np.abs(targets.positions - eyes[:, None, :2])
-        looks, rows = (np.maximum(gaps[..., 0], gaps[..., 1]) <= half).nonzero()
+        pairs = np.empty((2, len(eyes) * len(targets.ids)), dtype=np.int64)
+        looks, rows = pairs[:, : in_footprints(eyes, targets.positions, half, pairs)]
         places = targets.positions.take(rows, axis=0)
-        seen = ~self.hidden(eyes.take(looks, axis=0), places, flight.positions, flight.time)
-        seen &= rng.random(len(rows)) >= self._errors.miss_rate
-        looks, labels = looks[seen], targets.ids[rows[seen]]
-        positions = places[seen] + self._errors.sigma * rng.standard_normal((len(looks), 2))
+        missed = self.hidden(eyes.take(looks, axis=0), places, looks * 0, [flight])
+        missed |= rng.random(len(rows)) < self._errors.miss_rate
+        if np.count_nonzero(missed):
+            (seen,) = (~missed).nonzero()
+            looks, rows, places = looks[seen], rows[seen], places.take(seen, axis=0)
+        labels, positions = (
+            targets.ids[rows],
+            places + rng.normal(0, self._errors.sigma, places.shape),
+        )
         centres = eyes[:, :2]
         if self._settings.gps.sigma:
             shifts = self._gps_sigmas.take(cameras)[:, None] * rng.standard_normal(centres.shape)
             centres, positions = centres + shifts, positions + shifts[looks]
         covariances = self._covariances.take(cameras, axis=0).take(looks, axis=0)
-        ends, first, found = np.bincount(looks, minlength=len(eyes)).cumsum().tolist(), 0, []
+        ends, first, found = accumulate(np.bincount(looks, minlength=len(eyes)).tolist()), 0, []
         for camera, (x, y), end in zip(cameras, centres.tolist(), ends, strict=True):
             look = Detections(
                 flight.time,

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from perception.arrays import BoolArray, FloatArray
+from perception.arrays import BoolArray, FloatArray, IntArray
 from sim.settings import Settings
 from sim.vehicles.fleet import FlightState
 from sim.world.cover import Cover
 from sim.world.meshes import DRONE_RADIUS
+from sim.world.sight import mark_hidden
 from sim.world.targets.motion import TargetState
 
 _MAST = 0.75  # a fixed camera's height, as a share of the lowest drone's
@@ -41,28 +43,22 @@ class Rig:
         return np.concatenate([flight.positions, self._masts])
 
     def hidden(
-        self, eyes: FloatArray, targets: FloatArray, drones: FloatArray, times: FloatArray | float
+        self,
+        eyes: FloatArray,
+        targets: FloatArray,
+        frames: IntArray,
+        flights: Sequence[FlightState],
     ) -> BoolArray:
-        """For which lines of sight a lower drone or the cover hides a part of the target.
+        """On which lines of sight a lower drone or the cover hides a part of the target.
 
-        Line i runs from `eyes[i]`, (n, 3), to `targets[i]`, (n, 2). `drones` is (team, 3) at one
-        time, or (n, team, 3) at n `times`.
+        Line i runs from `eyes[i]`, (n, 3), to `targets[i]`, (n, 2), during `flights[frames[i]]`.
         """
-        hidden = self._behind(eyes, targets, drones, DRONE_RADIUS)
-        if self._cover is not None:
-            cover = self._cover
-            centres = cover.centres(np.asarray(times)[..., None, None])  # type: ignore[arg-type]
-            patches = np.concatenate([centres, np.full_like(centres[..., :1], cover.height)], -1)
-            hidden |= self._behind(eyes, targets, patches, cover.radius)
+        hidden, scene = np.zeros(len(eyes), dtype=bool), self._settings.scene
+        blockers = [(np.array([flight.positions for flight in flights]), DRONE_RADIUS)]
+        if (cover := self._cover) is not None and len(cover.starts):
+            patches = np.array([cover.spheres(flight.time) for flight in flights])
+            blockers.append((patches, cover.radius))
+        for discs, radius in blockers:
+            sizes = radius, scene.target_radius, scene.target_height
+            mark_hidden(eyes, targets, frames, discs, discs.shape[1], *sizes, hidden)
         return hidden
-
-    def _behind(
-        self, eyes: FloatArray, targets: FloatArray, discs: FloatArray, radius: float
-    ) -> BoolArray:
-        """Each level disc casts a shadow from the eye onto the plane of the targets' roofs."""
-        scene = self._settings.scene
-        offsets = discs - eyes[:, None]  # (n, discs, 3)
-        shares = offsets[..., 2] / (scene.target_height - eyes[:, 2:])  # of the way down
-        gaps = offsets[..., :2] - shares[..., None] * (targets - eyes[:, :2])[:, None]
-        covered = np.hypot(gaps[..., 0], gaps[..., 1]) < radius + shares * scene.target_radius
-        return np.asarray((covered & (shares > 0) & (shares < 1)).any(axis=1))

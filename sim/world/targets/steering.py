@@ -4,9 +4,56 @@ from __future__ import annotations
 
 import numpy as np
 
-from perception.arrays import FloatArray
+from perception.arrays import BoolArray, FloatArray
 from perception.box import Box
+from perception.compiled import compiled
 from sim.world.targets.placement import Points, as_rows, close_pairs
+
+
+@compiled
+def steer(
+    points: Points,
+    headings: FloatArray,
+    wishes: Points,
+    strides: FloatArray,
+    leaving: BoolArray,
+    drifts: FloatArray,
+    corners: FloatArray,
+    radius: float,
+    reach: float,
+    avoidance: float,
+    sharpest_turn: float,
+    turns: FloatArray,
+    moves: Points,
+) -> None:
+    """Fill in one step's `turns` [rad] and `moves` [m], each at most its stride long.
+
+    `corners`, (2, 2), bound the room. Those that are `leaving` do not avoid its walls.
+    """
+    room, neighbours = Box(*corners.ravel().tolist()), Neighbours(points, radius, reach)
+    walls = push_from_walls(points, room, reach)
+    walls[leaving] = 0
+    wishes = wishes + avoidance * (walls + neighbours.push())
+    steering = np.angle(wishes * np.exp(-1j * headings))
+    turns[:] = np.minimum(np.maximum(steering, -sharpest_turn), sharpest_turn) + drifts
+    free = clamp(points + strides * np.exp(1j * (headings + turns / 2)), room) - points
+    moves[:] = free * neighbours.safe_shares(free)
+
+
+@compiled
+def part_way(
+    points: Points,
+    headings: FloatArray,
+    moves: Points,
+    turns: FloatArray,
+    share: float,
+    corners: FloatArray,
+    positions: FloatArray,
+    facing: FloatArray,
+) -> None:
+    """Fill in the `positions`, (m, 2), and `facing`, from -pi to pi, after a share of the step."""
+    positions[:] = np.minimum(np.maximum(as_rows(points + share * moves), corners[0]), corners[1])
+    facing[:] = (headings + share * turns + np.pi) % (2 * np.pi) - np.pi
 
 
 def clamp(points: Points, box: Box) -> Points:

@@ -14,7 +14,7 @@ from sim.errors import InputError
 from sim.typed import Between
 from sim.world.targets.motion import TargetMotion, TargetState
 from sim.world.targets.placement import MAX_COUNT, Points, admit, along_edge, as_rows, scatter
-from sim.world.targets.steering import Neighbours, clamp, push_from_walls
+from sim.world.targets.steering import part_way, steer
 
 _LONGEST_STEP = 0.25  # [s]
 _SHORTEST_STEP = 0.005  # [s]
@@ -59,6 +59,7 @@ class Wander(TargetMotion):
                 f"{radius:g}: choose {fastest:g} or less."
             )
         self._rng, self._radius, self._room = rng, radius, arena.grown(-radius)
+        self._corners = np.array([self._room.low, self._room.high], dtype=float)
         self._step = min(_LONGEST_STEP, _LONGEST_MOVE * radius / max(self.max_speed, 1e-9))
         self._steps_done = 0
         self._ids_used = self.count
@@ -82,8 +83,9 @@ class Wander(TargetMotion):
                 self._arrive()
             self._plan_step(footprints)
         share = steps - self._steps_done
-        positions = as_rows(clamp(self._points + share * self._moves, self._room))
-        headings = (self._headings + share * self._turns + np.pi) % (2 * np.pi) - np.pi
+        positions, headings = np.empty((len(self._ids), 2)), np.empty(len(self._ids))
+        step = self._points, self._headings, self._moves, self._turns
+        part_way(*step, share, self._corners, positions, headings)
         return TargetState(time, self._ids, positions, headings)
 
     def id_count(self, duration: float) -> int:
@@ -103,20 +105,15 @@ class Wander(TargetMotion):
         return np.exp(1j * self._headings), self._speeds
 
     def _plan_step(self, footprints: Sequence[Box]) -> None:
-        reach = _REACH * self._radius
-        neighbours = Neighbours(self._points, self._radius, reach)
-        wish, speeds = self._intent(footprints)
-        walls = push_from_walls(self._points, self._room, reach)
+        wishes, speeds = self._intent(footprints)
         if self.departure_rate:
-            wish = np.where(self._leaving, self._exits()[0], wish)
-            walls[self._leaving] = 0
-        wish = wish + _AVOIDANCE * (walls + neighbours.push())
-        steering = np.angle(wish * np.exp(-1j * self._headings))
-        drift = self._rng.normal(0.0, self.turn_noise * math.sqrt(self._step), len(wish))
-        self._turns = np.minimum(np.maximum(steering, -_SHARPEST_TURN), _SHARPEST_TURN) + drift
-        moves = speeds * self._step * np.exp(1j * (self._headings + self._turns / 2))
-        moves = clamp(self._points + moves, self._room) - self._points
-        self._moves = moves * neighbours.safe_shares(moves)
+            wishes = np.where(self._leaving, self._exits()[0], wishes)
+        count = len(wishes)
+        drifts = self._rng.normal(0.0, self.turn_noise * math.sqrt(self._step), count)
+        vehicles = self._points, self._headings, wishes, speeds * self._step, self._leaving, drifts
+        manners = self._radius, _REACH * self._radius, _AVOIDANCE, _SHARPEST_TURN
+        self._turns, self._moves = np.empty(count), np.empty(count, dtype=complex)
+        steer(*vehicles, self._corners, *manners, self._turns, self._moves)
 
     def _exits(self) -> tuple[Points, FloatArray]:
         """The direction and distance [m] from each vehicle to its nearest wall."""
