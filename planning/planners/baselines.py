@@ -18,12 +18,18 @@ class Greedy:
 
 
 class Random:
-    """Each robot draws one of its trajectories uniformly: with conflicts, one of those left."""
+    """Each robot draws one of its trajectories uniformly.
+
+    With conflicts it draws from those left, and hovers last, as crowded robots else mostly would.
+    """
 
     def plan(self, problem: Problem, rng: np.random.Generator) -> Plan:
         if problem.conflicts is None:
             return Plan([rng.choice(options) for options in problem.options], evaluations=0)
         draft = Draft(problem.conflicts)
+        names = () if problem.situation is None else problem.situation.candidates.names
+        hovers = {number for number, name in enumerate(names) if name == "hover"}
         for robot in rng.permutation(problem.robot_count):
-            draft.take_first(rng.permutation(problem.options[robot]))
+            drawn = rng.permutation(problem.options[robot]).tolist()
+            draft.take_first(sorted(drawn, key=hovers.__contains__))
         return Plan(draft.plan, evaluations=0)

@@ -43,11 +43,9 @@ class AttackPool:
             self.move(robot, place, self.alive[robot])
             self.values = outcomes[place]
 
-    def adopt(self, chosen: IntArray) -> None:
-        """Switch to a plan that differs in a few robots."""
-        for robot in np.flatnonzero(chosen != self.chosen).tolist():
-            place = int(self._problem.options[robot].searchsorted(chosen[robot]))
-            self.switch(robot, place, self.outcomes(robot))
+    def values_of(self, other: IntArray) -> FloatArray:
+        """(attacks,): what each would leave of another plan."""
+        return self._called(other, self.alive)
 
     def gains(self, robot: int) -> FloatArray:
         """(places, attacks): what each trajectory adds if the robot survives, plus a constant."""
@@ -90,6 +88,19 @@ class SeparableAttackPool(AttackPool):
         self._totals = self._objective.exposure[self.chosen].T @ alive  # (columns, attacks)
         every = np.arange(len(self._totals))[:, None]
         self.values = self._objective.worth(self._totals, every).sum(axis=0)
+
+    def values_of(self, other: IntArray) -> FloatArray:
+        robots = np.flatnonzero(other != self.chosen)
+        swapped = np.concatenate([other[robots], self.chosen[robots]])
+        places, seen, exposure = row_entries(self._objective.exposure, swapped)
+        columns, slots = np.unique(seen, return_inverse=True)
+        change = np.zeros((len(columns), 2 * len(robots)))
+        change[slots, places] = exposure
+        fates, before = self.alive[robots].astype(float), self._totals[columns]
+        after = (before + change @ np.vstack([fates, -fates])).clip(0)
+        worth = self._objective.worth
+        gains = worth(after, columns[:, None]) - worth(before.clip(0), columns[:, None])
+        return np.asarray(self.values + gains.sum(axis=0))
 
     def gains(self, robot: int) -> FloatArray:
         """What each trajectory adds to the other survivors, whatever the robot's own fate."""

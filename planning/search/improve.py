@@ -115,15 +115,15 @@ class Search:
 
     def _displace(self, robot: int, place: int, bar: float, softness: float) -> bool:
         """Take a trajectory for which others must make way, if the plan then scores above `bar`."""
-        pool, before = self.pool, self.pool.chosen.copy()
-        trial = self._problem.switched(before, self._problem.options[robot][place])
-        if trial is None:
+        pool = self.pool
+        trial = self._problem.switched(pool.chosen, self._problem.options[robot][place])
+        if trial is None or soft_minimum(pool.values_of(trial)[None], softness) <= bar + margin(
+            bar
+        ):
             return False
-        pool.adopt(trial)
-        if soft_minimum(pool.values[None], softness)[0] > bar + margin(bar):
-            return True
-        pool.adopt(before)
-        return False
+        pool.chosen = trial
+        pool.load(pool.alive)
+        return True
 
     def _kick(self) -> None:
         pool = self.pool

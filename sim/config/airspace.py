@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 
 import numpy as np
+from scipy import sparse
 
 import planning
 from perception.matching import distances
@@ -14,6 +15,7 @@ from sim.mission.mission import Mission
 log = logging.getLogger(__name__)
 
 MAX_LEG_PAIRS = 10**7  # that are tested against each other in a round
+_FEW = 1 / 3  # of the team
 
 
 def check_airspace(mission: Mission) -> None:
@@ -31,19 +33,24 @@ def check_airspace(mission: Mission) -> None:
     rng = np.random.default_rng(0)
     legs = airspace.restrict(moves.offer(starts, (arena.low, arena.high), rng))
     moving = (legs.starts != legs.ends).any(axis=1)
-    flown = planning.ExpectedDetections(np.zeros((len(moving), 0)))
-    problem = planning.Problem(flown, legs.owners, 0, conflicts=legs.conflicts)
+    problem = planning.Problem(
+        planning.ExpectedDetections(sparse.diags_array(moving * 1.0)),
+        legs.owners,
+        0,
+        conflicts=legs.conflicts,
+    )
+    movers = int(moving[list(planning.solve(problem, "greedy").trajectories)].sum())
     if len(stuck := np.setdiff1d(legs.owners, legs.owners[moving])) and moves.headings:
         log.warning(
             "Warning: arena.no_fly leaves drone %d no leg from its start: choose a shorter "
             "leg.length, or more trajectories.headings.",
             stuck[0],
         )
-    elif problem.conflicts is not None and not moving[problem.conflicts.fallback].any():
-        still = problem.conflicts.fallback
-        if all(problem.switched(still, leg) is None for leg in np.flatnonzero(moving)):
-            log.warning(
-                "Warning: at team.separation=%g no drone finds a way past the others, so all "
-                "hover: choose a larger arena.size, a shorter leg.length, or fewer drones.",
-                airspace.separation,
-            )
+    elif movers < _FEW * len(starts) and problem.conflicts is not None:
+        log.warning(
+            "Warning: at team.separation=%g only about %d of %d drones can move at once: choose "
+            "a larger arena.size, a shorter leg.length, or fewer drones.",
+            airspace.separation,
+            movers,
+            len(starts),
+        )

@@ -15,6 +15,8 @@ METRICS = {  # name: (what it is, unit)
     "held": ("Held", "targets"),
     "unseen_seconds": ("Time since a target was seen", "s"),
     "distrusted": ("Distrusted", "cameras"),
+    "seconds_to_catch": ("Time to catch a liar", "s"),
+    "false_accusations": ("False accusations", "camera-rounds"),
     "repaired": ("Repaired to keep apart", "legs per round"),
     "guaranteed": ("Guaranteed", "targets per round"),
     "expected": ("Expected after the attack", "targets per round"),

@@ -97,4 +97,4 @@ def test_what_cannot_be_flown_is_refused(overrides, message):
 def test_a_team_too_crowded_to_move_is_warned(size, jammed, caplog):
     with caplog.at_level(logging.WARNING):
         Simulation(*FAST, *APART, f"team.size={size}")
-    assert ("no drone finds a way" in caplog.text) == jammed
+    assert ("drones can move at once" in caplog.text) == jammed
