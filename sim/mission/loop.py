@@ -17,7 +17,7 @@ from sim.errors import RunError
 from sim.failures.base import AttackContext, Failure, Outage, ReportContext
 from sim.mission.decision import Assessment, Choices, Decision, assess, decide
 from sim.mission.mission import Mission
-from sim.mission.records import FrameRecord, Observer, PlanRecord, RoundRecord, Shot
+from sim.mission.records import NO_TALLY, FrameRecord, Observer, PlanRecord, RoundRecord, Shot
 from sim.mission.scoring import Scorer
 from sim.mission.sensors import Sensors
 from sim.mission.true_problem import true_problem
@@ -167,7 +167,8 @@ class Loop:
         self._scorer.add(scene, legs, shots, self._verdict)
         if self._watched or last:  # else nobody would read the estimates and the tally
             flight, estimates = scene.flight, self._mission.defence.tracker.estimates()
-            setpoints, tally = legs.at(flight.time).positions, self._scorer.tally()
+            setpoints = legs.at(flight.time).positions
+            tally = self._scorer.tally() if last or self._observer.reads_tally else NO_TALLY
             self.frame = FrameRecord(
                 number, flight, setpoints, scene.targets, shots, estimates, tally, self._verdict
             )

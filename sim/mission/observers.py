@@ -16,6 +16,7 @@ class ObserverGroup(Observer):
 
     def __init__(self, observers: Sequence[Observer], interrupts: Interrupts | None = None) -> None:
         self._observers = observers
+        self.reads_tally = any(getattr(observer, "reads_tally", True) for observer in observers)
         self._held = nullcontext if interrupts is None else interrupts.held
 
     def on_start(self, flight: FlightState, targets: TargetState) -> None:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from perception.arrays import BoolArray, FloatArray
 from perception.camera import Frame
 from perception.defence import Verdict
@@ -44,6 +46,9 @@ class Tally:
     marks: BoolArray  # (targets,) which of those now in the arena are tracked
     tracked: int
     present: int
+
+
+NO_TALLY = Tally(np.zeros(0, dtype=bool), 0, 0)
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,8 @@ class RoundRecord:
 
 class Observer:
     """Override what you need. An interrupt waits until these calls return."""
+
+    reads_tally = True  # where no observer does, frames come with `NO_TALLY`, and are scored faster
 
     def on_start(self, flight: FlightState, targets: TargetState) -> None:
         """The drones are at their stations, at time 0."""

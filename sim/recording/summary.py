@@ -33,6 +33,8 @@ _PACKAGES = (
 class Summary(Observer):
     """Saved after every round as `interrupted`, which is then true even after `kill -9`."""
 
+    reads_tally = False
+
     def __init__(self, folder: Path, scorer: Scorer, choices: Mapping[str, str]) -> None:
         self.status: Literal["complete", "interrupted", "failed"] = "interrupted"
         self.error: str | None = None

@@ -13,6 +13,7 @@ from typing import TextIO
 
 import numpy as np
 
+from perception.arrays import FloatArray
 from sim.mission.records import FrameRecord, Observer, RoundRecord
 from sim.tables.text import spreadsheet_text
 from sim.vehicles.fleet import FlightState
@@ -24,9 +25,11 @@ ROUNDS_FILE = "rounds.csv"
 class Tables(Observer):
     """Rows are flushed as each round ends, so a killed run keeps every finished round."""
 
+    reads_tally = False
+
     def __init__(self, folder: Path, target_name: Callable[[int], str]) -> None:
         self._files = ExitStack()
-        self._name = cache(lambda target: _text_cell(target_name(target)))
+        self._name = cache(lambda target: _text_cell(target_name(target)).replace("%", "%%"))
 
         def table(name: str, columns: Iterable[str]) -> TextIO:
             file = self._files.enter_context(
@@ -48,12 +51,10 @@ class Tables(Observer):
         self._write_estimates(record)
         flight = record.flight
         tilts = np.degrees(np.arccos(np.clip(flight.world_from_body[:, 2, 2], -1, 1)))
-        rows = np.column_stack([flight.positions, record.setpoints, tilts]).tolist()
-        self._flight.writelines(
-            f"{flight.time:.3f},{drone},{x:.4f},{y:.4f},{z:.4f},{set_x:.4f},{set_y:.4f},"
-            f"{set_z:.4f},{tilt:.2f},{drone in record.shots:d}\n"
-            for drone, (x, y, z, set_x, set_y, set_z, tilt) in enumerate(rows)
-        )
+        numbers = np.concatenate([flight.positions, record.setpoints, tilts[:, None]], axis=1)
+        cells = "%.4f,%.4f,%.4f,%.4f,%.4f,%.4f,%.2f"
+        lines = [f"{drone},{cells},{drone in record.shots:d}" for drone in range(len(tilts))]
+        self._flight.write(_rows(flight.time, lines, numbers))
 
     def on_round(self, record: RoundRecord) -> None:
         for file in (self._truth, self._estimates, self._flight):
@@ -64,27 +65,26 @@ class Tables(Observer):
         self._files.close()
 
     def _write_truth(self, targets: TargetState) -> None:
-        time = f"{targets.time:.3f}"
-        self._truth.writelines(
-            f"{time},{self._name(target)},{x:.4f},{y:.4f}\n"
-            for target, (x, y) in zip(targets.ids.tolist(), targets.positions.tolist(), strict=True)
-        )
+        lines = [self._name(target) + ",%.4f,%.4f" for target in targets.ids.tolist()]
+        self._truth.write(_rows(targets.time, lines, targets.positions))
 
     def _write_estimates(self, record: FrameRecord) -> None:
-        estimates, time = record.estimates, f"{record.flight.time:.3f}"
-        count = len(estimates.positions)
-        names, spreads = [""] * count, [",,"] * count
-        if estimates.labels is not None:
-            names = [self._name(label) for label in estimates.labels.tolist()]
+        estimates = record.estimates
+        numbers, cells = np.reshape(estimates.positions, (-1, 2)), ",%.4f,%.4f,,,"
         if estimates.covariances is not None:
-            entries = estimates.covariances.reshape(count, 4).tolist()
-            spreads = [f"{xx:.3e},{xy:.3e},{yy:.3e}" for xx, xy, _, yy in entries]
-        self._estimates.writelines(
-            f"{time},{name},{x:.4f},{y:.4f},{spread}\n"
-            for name, (x, y), spread in zip(
-                names, estimates.positions.tolist(), spreads, strict=True
-            )
-        )
+            spreads = estimates.covariances.reshape(-1, 4).take([0, 1, 3], axis=1)
+            numbers, cells = np.concatenate([numbers, spreads], axis=1), ",%.4f,%.4f,%.3e,%.3e,%.3e"
+        lines = [cells] * len(numbers)
+        if estimates.labels is not None:
+            lines = [self._name(label) + cells for label in estimates.labels.tolist()]
+        self._estimates.write(_rows(record.flight.time, lines, numbers))
+
+
+def _rows(time: float, lines: list[str], numbers: FloatArray) -> str:
+    """Each line, after the time, with its row of numbers filled in: one format for all is fast."""
+    start = f"{time:.3f},"
+    template = start + f"\n{start}".join(lines) + "\n" if lines else ""
+    return template % tuple(numbers.ravel().tolist())
 
 
 def _text_cell(text: str) -> str:

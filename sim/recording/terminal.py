@@ -32,6 +32,8 @@ _ROWS = (
 
 
 class ProgressBar(Observer):
+    reads_tally = False
+
     def __init__(self, rounds: int) -> None:
         self._bar = progress.Progress(
             "Round",

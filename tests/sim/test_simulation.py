@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import planning
+from sim.config.compose import compose
 from sim.errors import InputError, RunError
+from sim.launch import run_config
 from sim.mission.records import Observer
 from sim.simulation import Simulation
 from tests.support.runs import FAST, fly
@@ -128,3 +130,17 @@ def test_an_observer_can_be_made_for_each_mission():
         simulation.reset(4)
         simulation.reset(5)
     assert events == [4, "closed", 5, "closed"]
+
+
+def test_rounds_are_scored_alike_frame_by_frame_and_all_at_once(tmp_path):
+    overrides = [
+        *FAST,
+        "+attack=crash",
+        "rounds=4",
+        "targets.arrival_rate=1",
+        "sensing.clutter=0.1",
+    ]
+    watched = fly(tmp_path / "watched", *overrides)
+    summary = run_config(compose([*overrides, "video.enabled=false"]), tmp_path / "plain")
+    assert (tmp_path / "plain" / "rounds.csv").read_bytes() == watched.bytes("rounds.csv")
+    assert summary["detection"] == pytest.approx(watched.summary["detection"])

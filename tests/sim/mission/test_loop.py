@@ -191,13 +191,13 @@ def test_gps_noise_reaches_the_covariances(tmp_path):
 @pytest.mark.parametrize(("end", "rounds", "seconds"), [(6, 2, 6), (7.1, 3, 7), (6.1, 2, 6)])
 def test_a_run_ends_with_its_recording(tmp_path, end, rounds, seconds):
     file = tmp_path / "tracks.csv"
-    file.write_text(f't,id,x,y\n0,"=a,b",0,0\n{end},"=a,b",1,1\n')
+    file.write_text(f't,id,x,y\n0,"=a,%d",0,0\n{end},"=a,%d",1,1\n')
     flown = fly(tmp_path / "run", "targets=replay", f"targets.file={file}", "rounds=50")
     summary = flown.summary
     assert (summary["rounds_completed"], summary["sim_seconds"]) == (rounds, seconds)
     assert summary["status"] == "complete"
     assert flown.rounds[-1].true_count == 1
-    assert {row["id"] for row in flown.table("truth.csv")} == {"'=a,b"}
+    assert {row["id"] for row in flown.table("truth.csv")} == {"'=a,%d"}
 
 
 @pytest.mark.parametrize(
