@@ -117,6 +117,7 @@ class VideoSettings:
     dir: Path
     speed: Annotated[float, Between(0.1, 100)]
     crf: Annotated[int, Between(0, 51)]
+    encoding: Literal["fast", "small"] = "fast"
 
 
 @dataclass(frozen=True)

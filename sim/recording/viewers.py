@@ -9,7 +9,6 @@ from pathlib import Path
 from sim.errors import InputError
 from sim.mission.mission import Mission
 from sim.mission.records import Observer
-from sim.recording.window import Window, check_display
 from sim.settings import Settings
 from sim.world.cover import Cover
 from sim.world.ground import Ground
@@ -17,6 +16,8 @@ from sim.world.ground import Ground
 
 def check_viewers(settings: Settings) -> None:
     if settings.gui:
+        from sim.recording.window import check_display
+
         check_display()
     if settings.rerun.enabled and importlib.util.find_spec("rerun") is None:
         raise InputError("rerun.enabled=true needs the extra `viewer`: pip install -e '.[viewer]'")
@@ -24,7 +25,7 @@ def check_viewers(settings: Settings) -> None:
 
 def open_viewers(
     mission: Mission,
-    ground: Ground,
+    ground: Ground | None,
     cover: Cover | None,
     folder: Path,
     video: Path | None,
@@ -39,4 +40,6 @@ def open_viewers(
 
         yield Timeline(mission, folder / "recording.rrd")
     if mission.settings.gui:
-        yield Window(mission, ground, cover)
+        from sim.recording.window import Window
+
+        yield Window(mission, ground or mission.ground, cover)

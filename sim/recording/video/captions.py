@@ -7,10 +7,7 @@ from sim.recording.video import drawing
 from sim.recording.video.info import MissionInfo, working_drones
 from sim.tables.text import printable
 
-_SHORTCUTS = {
-    ("vehicle", "kinematic"): "vehicle=kinematic (no flight physics)",
-    ("sensing", "geometric"): "sensing=geometric (no images)",
-}
+_LEFT_OUT = {"vehicle=kinematic": "no flight physics", "sensing=geometric": "no images"}
 
 
 def subtitle(mission: MissionInfo) -> str:
@@ -27,13 +24,14 @@ def speed(mission: MissionInfo) -> str:
     return f"Speed: {mission.settings.video.speed:g}\N{MULTIPLICATION SIGN}"
 
 
-def shortcuts(mission: MissionInfo) -> str:
+def simplified(mission: MissionInfo) -> str:
     """Which parts of the world were not simulated, or nothing."""
-    return ", ".join(_SHORTCUTS[pair] for pair in _SHORTCUTS if pair in mission.choices.items())
+    options = [f"{option} ({_LEFT_OUT[option]})" for option in mission.simplified]
+    return f"Simplified: {', '.join(options)}" if options else ""
 
 
 def feeds(mission: MissionInfo) -> str:
-    if mission.choices.get("sensing") == "geometric":
+    if "sensing=geometric" in mission.simplified:
         return "What each camera reports: no image was rendered. Rings are detections."
     return "What each camera sees. Rings are detections."
 

@@ -34,18 +34,23 @@ class MissionInfo:
     stations: FloatArray  # (drones, 3) at time 0 [m]
     rounds: int
     choices: Mapping[str, str]  # the option of each group; it always names the planner
+    simplified: tuple[str, ...] = ()  # the options that stand in for physics or for images
 
     @classmethod
     def of(cls, mission: Mission, choices: Mapping[str, str]) -> MissionInfo:
         named = {"planner": type(mission.planner).__name__, **choices}
-        return cls(mission.settings, mission.arena, mission.stations, mission.rounds, named)
+        simplified = tuple(mission.simplified)
+        return cls(
+            mission.settings, mission.arena, mission.stations, mission.rounds, named, simplified
+        )
 
 
 def believed_density(mission: Mission, record: FrameRecord) -> FloatArray | None:
     """Targets per square metre, (cells, cells), where the belief has no single estimates."""
     if record.estimates.covariances is not None:
         return None
-    return shapes.intensity(mission.tracker.forecast(np.zeros(1)), mission.arena, _HEAT_CELLS)
+    belief = mission.defence.tracker.forecast(np.zeros(1))
+    return shapes.intensity(belief, mission.arena, _HEAT_CELLS)
 
 
 def plain_frame(record: FrameRecord) -> FrameRecord:

@@ -6,8 +6,7 @@ import cv2
 import numpy as np
 
 from perception.arrays import FloatArray, Image
-from sim.mission.decision import LOST
-from sim.mission.records import FrameRecord, PlanRecord
+from sim.mission.records import LOST, FrameRecord, PlanRecord
 from sim.recording import shapes
 from sim.recording.video import drawing, signs
 from sim.recording.video.info import MissionInfo, working_drones

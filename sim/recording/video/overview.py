@@ -39,7 +39,7 @@ class Overview:
         self._background = _background(mission, ground, camera, pixels_per_metre)
         note = f"Drones drawn {scale} times life size"
         drawing.text(self._background, note, (8, height - 12), 11, drawing.GREY)
-        drawing.text(self._background, captions.shortcuts(mission), (8, 12), 12)
+        drawing.text(self._background, captions.simplified(mission), (8, 12), 12)
         lens = mission.settings.camera
         fixed = shapes.squares(np.reshape(lens.fixed, (-1, 2)), lens.footprint)
         drawing.lines(self._background, self._on_ground(fixed), drawing.WHITE, 2, closed=True)

@@ -26,7 +26,7 @@ def main() -> None:
     for path, fps, settings, arguments in messages:  # the first one; the rest are calls
         page, drawn = make_page(*arguments), False
         size = page.image.shape[1::-1]
-        with closing(Encoder(path, size, fps, settings.crf)) as encoder:
+        with closing(Encoder(path, size, fps, settings.crf, settings.encoding)) as encoder:
             for method, arguments in messages:
                 # A frame is held back until the next, so that a round's end can still show on it.
                 if method == "draw" and drawn:
