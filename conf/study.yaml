@@ -15,10 +15,11 @@ study:
   baseline: null  # the planner that the others are compared with; null takes the first
   overrides: []  # for every run, as typed after `python -m sim.run`
   panels: []  # each {title, sweep, overrides, label}, with a sweep such as "alpha=1,2,3"
-  metrics: null  # to draw; null is [tracked, attack_rate], or [covered] in a static study
+  metrics: null  # to draw; null is [tracked, held, unseen_seconds, attack_rate], or static: [covered]
   videos: 1  # seeds that are filmed, for each planner and setting
   region: paper  # static: the ground that a leg sweeps; or authors, from the robot to the edge
   accept_changed_code: false  # true resumes although code or data changed after the first runs
+  jobs: null  # that a cluster is given, which share the runs; null is one for each run, up to 1,000
 
 batch: null  # set by the command: which runs a launcher's job does
 

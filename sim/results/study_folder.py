@@ -1,4 +1,4 @@
-"""A study's folder: what it holds, and the rule against mixing configurations."""
+"""A study's folder, and what it holds."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.results.manifest import FORMAT, Manifest
+from sim.results.resume import resumed
 from sim.stored import read_stored, write_stored
 
 MANIFEST_FILE = "study.json"
@@ -36,14 +37,15 @@ class StudyFolder:
         except (KeyError, TypeError) as error:
             raise InputError(f"{path} is damaged: {error}.") from error
 
-    def claim(self, manifest: Manifest, accept_changed_code: bool) -> None:
+    def claim(self, manifest: Manifest, accept_changed_code: bool) -> Manifest:
         """Take the folder for this study, which may add seeds, planners and values to its own."""
         if (self.path / MANIFEST_FILE).exists():
-            self._check_same_study(self.manifest(), manifest, accept_changed_code)
+            manifest = resumed(self.path, self.manifest(), manifest, accept_changed_code)
         elif any((self.path / name).exists() for name in ("runs", "summary.json")):
             raise InputError(f"{self.path} holds runs of no study: choose another hydra.run.dir.")
         self.path.mkdir(parents=True, exist_ok=True)
         write_stored(self.path / MANIFEST_FILE, {"format": FORMAT, **asdict(manifest)}, None)
+        return manifest
 
     def run(self, name: str) -> Path:
         return self.path / "runs" / name
@@ -73,35 +75,3 @@ class StudyFolder:
                 with suppress(OSError):  # some cluster file systems have no locks
                     fcntl.flock(file, fcntl.LOCK_EX)
             yield
-
-    def _check_same_study(self, stored: Manifest, wanted: Manifest, accept_code: bool) -> None:
-        names = {condition.name for condition in wanted.conditions}
-        for old in stored.conditions:
-            if old.name not in names:
-                twins = [
-                    new.config
-                    for new in wanted.conditions
-                    if (new.planner, new.label) == (old.planner, old.label)
-                ]
-                change = next(_changes(old.config, twins[0]), "") if twins else ""
-                dropped = " ".join(filter(None, ["this one lacks", old.planner, old.label]))
-                raise InputError(
-                    f"{self.path} holds a study of another configuration ({change or dropped}): "
-                    "choose another hydra.run.dir."
-                )
-        changed = [name for name, old in stored.sources.items() if wanted.sources.get(name) != old]
-        if changed and not accept_code:
-            raise InputError(
-                f"{self.path} holds runs from before a change to {', '.join(changed)}: choose "
-                "another hydra.run.dir, or keep them with study.accept_changed_code=true."
-            )
-
-
-def _changes(old: object, new: object, key: str = "") -> Iterator[str]:
-    if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        old, new = dict(enumerate(old)), dict(enumerate(new))
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name in {**old, **new}:
-            yield from _changes(old.get(name), new.get(name), f"{key}.{name}".lstrip("."))
-    elif old != new and key.partition(".")[0] not in ("seed", "video", "origin"):
-        yield f"{key} was {old!s:.60}, and is now {new!s:.60}"

@@ -13,6 +13,8 @@ from sim.typed import Between, convert
 
 MAX_SEEDS = 10_000
 MAX_PANELS = 24
+MAX_RUNS = 100_000
+_MISSION_METRICS = ("tracked", "held", "unseen_seconds", "attack_rate")
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Definition:
     videos: Annotated[int, Between(0)]
     region: Region
     accept_changed_code: bool
+    jobs: Annotated[int, Between(1, MAX_RUNS)] | None = None
 
     def __post_init__(self) -> None:
         names = [entrant.name for entrant in self.entrants]
@@ -66,7 +69,7 @@ class Definition:
 
     @property
     def drawn_metrics(self) -> list[str]:
-        default = ["covered"] if self.kind == "static" else ["tracked", "attack_rate"]
+        default = ["covered"] if self.kind == "static" else list(_MISSION_METRICS)
         return list(dict.fromkeys(self.metrics or default))
 
 

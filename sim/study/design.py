@@ -18,7 +18,7 @@ from sim.report.labels import setting_label
 from sim.results.comparison import Panel
 from sim.results.manifest import Condition, Manifest
 from sim.results.runs import NEUTRAL_KEYS
-from sim.study.definition import Definition, Entrant, PanelDefinition
+from sim.study.definition import MAX_RUNS, Definition, Entrant, PanelDefinition
 from sim.study.digests import digest, source_digests
 from sim.study.static import STATIC_KEYS, static_panel
 from sim.study.sweeps import sweep_points
@@ -26,7 +26,6 @@ from sim.typed import Between, construct, convert
 
 log = logging.getLogger(__name__)
 
-MAX_RUNS = 100_000
 _VIDEO_IN_RUN_FOLDER = "video.dir=."
 
 Compose = Callable[[Sequence[str]], DictConfig]

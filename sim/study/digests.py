@@ -1,4 +1,4 @@
-"""Fingerprints of what a result depends on: its settings, the code and the replayed file."""
+"""Fingerprints of what a result depends on: its settings, the code and the data files."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from hydra.utils import get_object
 from sim.recording.summary import package_versions
 
 _PACKAGES = ("planning", "perception", "sim")
+_FILE_KEYS = ("file", "ground", "calibration")
 
 
 def digest(plain: object) -> str:
@@ -22,15 +23,23 @@ def digest(plain: object) -> str:
 
 def source_digests(configs: object) -> dict[str, str]:
     """For each of our packages, each class of the user's and each data file in `configs`."""
-    sources = {name: sorted(Path(str(files(name))).rglob("*.py")) for name in _PACKAGES}
+    sources = {name: _code_files(name) for name in _PACKAGES}
     for key, text in _texts(configs):
         if key == "_target_" and text.partition(".")[0] not in _PACKAGES:
             if source := getattr(inspect.getmodule(get_object(text)), "__file__", None):
                 sources[text] = [Path(source)]
-        elif key == "file" and Path(text).expanduser().is_file():
-            sources[text] = [Path(text).expanduser()]
+        elif key in _FILE_KEYS:
+            # A calibration may name one of its cameras, as in rig.yaml:cam1.
+            paths = (Path(name).expanduser() for name in (text, text.rpartition(":")[0]))
+            if path := next(filter(Path.is_file, paths), None):
+                sources[text] = [path]
     contents = {name: _content_digest(paths) for name, paths in sources.items()}
     return {**contents, "the libraries": digest(package_versions())}
+
+
+def _code_files(package: str) -> list[Path]:
+    folder = Path(str(files(package)))
+    return sorted([*folder.rglob("*.py"), *folder.rglob("*.c")])
 
 
 def _texts(node: object) -> Iterator[tuple[str, str]]:

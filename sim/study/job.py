@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -26,11 +26,15 @@ def run_batch(
 ) -> None:
     """Do the runs of batch number `cfg.batch` that have no result yet."""
     if os.getppid() == study_pid:
-        _end_with(study_pid)
+        end_with(study_pid)
+    run_names(folder, batches[cfg.batch])
+
+
+def run_names(folder: StudyFolder, names: Iterable[str]) -> None:
     manifest = folder.manifest()
     runs = manifest.runs
     numbers = {name: number for number, name in enumerate(runs, start=1)}
-    for name in batches[cfg.batch]:
+    for name in names:
         with folder.lock(name):
             if folder.result(name) is not None:
                 continue
@@ -45,8 +49,8 @@ def run_batch(
 
 
 @cache
-def _end_with(parent: int) -> None:
-    """After `kill -9` of the study, joblib's workers would linger for minutes."""
+def end_with(parent: int) -> None:
+    """After `kill -9` of the study, its workers would linger."""
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -3,6 +3,7 @@ import pytest
 from sim.errors import InputError
 from sim.results.study_folder import StudyFolder
 from sim.study import __main__ as entry
+from sim.study import conduct
 from tests.support.studies import own_planner, rows_of
 
 MISSION = {"kind": "mission", "seeds": 1, "planners": ["greedy"]}
@@ -17,7 +18,7 @@ def designed(tmp_path, monkeypatch):
         raise KeyboardInterrupt
 
     def designed(*words):
-        monkeypatch.setattr(entry, "run_all", stop)
+        monkeypatch.setattr(conduct, "run_all", stop)
         with pytest.raises(KeyboardInterrupt):
             entry.main([*words, f"hydra.run.dir={tmp_path}"])
         return StudyFolder(tmp_path).manifest()

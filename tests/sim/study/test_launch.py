@@ -2,7 +2,7 @@ import pytest
 
 from sim.errors import RunError
 from sim.study.__main__ import main
-from tests.support.runs import ROOT
+from tests.support.runs import ROOT, run_module
 from tests.support.studies import own_planner, rows_of, study_words
 
 TWO_WORKERS = "hydra.launcher.n_jobs=2"
@@ -30,3 +30,11 @@ def test_a_run_that_kills_its_process_does_not_sink_the_rest(launcher, tmp_path)
         main(study_words(tmp_path, launcher, planners=planners, seeds=1))
     statuses = {row["planner"]: row["status"] for row in rows_of(tmp_path / "out/results.csv")}
     assert statuses == {"mine": "failed", "resilient": "complete", "greedy": "complete"}
+
+
+def test_the_commands_own_workers_give_the_same_bytes_and_outlive_a_death(study, tmp_path):
+    planners = [own_planner(die=True), "resilient", "random"]
+    words = study_words(tmp_path, TWO_WORKERS, output="forked", planners=planners, seeds=1)
+    assert "1 of 3 runs failed" in run_module(ROOT, "sim.study", *words).stderr
+    rows = [row for row in rows_of(tmp_path / "forked/results.csv") if row["planner"] != "mine"]
+    assert rows == study(seeds=1)

@@ -62,14 +62,17 @@ def test_an_edited_planner_is_another_configuration(study, tmp_path, monkeypatch
     assert study("study.accept_changed_code=true", **keys) == rows
 
 
-def test_our_code_the_libraries_and_a_replayed_file_are_fingerprinted(tmp_path):
-    tracks = tmp_path / "tracks.csv"
-    configs = [{"targets": {"file": str(tracks)}}]
-    tracks.write_text("first")
+@pytest.mark.parametrize(
+    ("key", "ending"), [("file", ""), ("ground", ""), ("calibration", ":cam1")]
+)
+def test_our_code_the_libraries_and_data_files_are_fingerprinted(tmp_path, key, ending):
+    data, value = tmp_path / "data", f"{tmp_path / 'data'}{ending}"
+    configs = [{"section": {key: value}}]
+    data.write_text("first")
     before = source_digests(configs)
-    tracks.write_text("second")
-    assert set(before) == {"planning", "perception", "sim", "the libraries", str(tracks)}
-    assert source_digests(configs)[str(tracks)] != before[str(tracks)]
+    data.write_text("second")
+    assert set(before) == {"planning", "perception", "sim", "the libraries", value}
+    assert source_digests(configs)[value] != before[value]
 
 
 def test_without_a_folder_the_same_command_finds_its_own(study, tmp_path, monkeypatch):
