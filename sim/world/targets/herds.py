@@ -16,6 +16,7 @@ from sim.world.targets.wander import Wander
 
 _ROOM = 1.7  # a herd of n has this times sqrt(n) as its radius [target radii]
 _COURSE_NOISE = 0.4  # of a herd's course, as a share of `turn_noise`
+_STEPS_PER_COURSE = 4  # in which a herd moves under one target radius
 _ALIGN_TIME = 0.5  # in which a member falls in with its herd [s]
 
 
@@ -58,7 +59,8 @@ class Herds(Wander):
         if self._rng.random() < self.regroup_rate * len(self._courses) * self._step:
             self._regroup()
         centres, radii = self._extents()
-        self._steer(centres, radii)
+        if self._steps_done % _STEPS_PER_COURSE == 0:
+            self._steer(centres, radii)
         inward = (centres[self._herd] - self._points) / radii[self._herd]
         urge = np.clip(3 * np.abs(inward) - 2, 0, 2)  # none in the inner two thirds
         drift = (self._paces * np.exp(1j * self._courses))[self._herd]
@@ -82,7 +84,7 @@ class Herds(Wander):
 
         Herds that only steered along these would end up in the corners, or all in one crowd.
         """
-        noise = _COURSE_NOISE * self.turn_noise * math.sqrt(self._step)
+        noise = _COURSE_NOISE * self.turn_noise * math.sqrt(_STEPS_PER_COURSE * self._step)
         courses = self._rng.normal(self._courses, noise)
         rows, reach = as_rows(centres), radii[:, None] - self._radius / 2
         walls = 1.0 * (rows - reach < self._room.low) - (rows + reach > self._room.high)
