@@ -5,7 +5,13 @@ description: >-
   images; add vehicle=bullet sensing=camera for those.
 planners: [refined, resilient, greedy, pattern]
 baseline: greedy
-overrides: [+attack=worst_case, +scenario=herds, vehicle=kinematic, sensing=geometric]
+overrides:
+  - +attack=worst_case
+  - +scenario=herds
+  - targets.regroup_rate=0  # so that the number of herds holds
+  - vehicle=kinematic
+  - sensing=geometric
+  - rounds=25
 panels:
   - title: 1 of 4 cameras lost
     sweep: &herds targets.herds=1,2,3,6,30
