@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-_NAMES = ("planners", "paper", "speed", "flight", "tracking", "sweep", "validation")
+_NAMES = ("planners", "paper", "speed", "release", "flight", "tracking", "sweep", "validation")
 
 
 def main() -> None:

@@ -31,7 +31,7 @@ def run_seeds(overrides: Sequence[str], seeds: Iterable[int]) -> list[Run]:
 
 def read_rounds(folder: Path) -> list[dict[str, Any]]:
     def parsed(column: str, cell: str) -> str | float | None:
-        if column in ("choices", "attacked"):
+        if column in ("choices", "attacked", "distrusted"):
             return cell
         return float(cell) if cell else None
 

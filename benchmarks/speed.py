@@ -9,10 +9,19 @@ import time
 from benchmarks import baseline
 from benchmarks.memory import with_peak_memory
 from benchmarks.runs import run_seeds
+from benchmarks.stages import compiled_seconds, stage_seconds
 from benchmarks.tables import Rows, run_sections
 
 _ATTACK = "+attack=worst_case"
 _REPEATS = 3
+_LARGEST = [
+    "+scenario=swarm",
+    "team.size=256",
+    "alpha=64",
+    "targets.count=1000",
+    "arena.size=80",
+    "rounds=5",
+]
 
 
 def patrol() -> Rows:
@@ -74,7 +83,7 @@ def quality() -> Rows:
 
 
 def swarm() -> Rows:
-    """50 rounds without attack or video, each in a process of its own."""
+    """Without attack or video, each in a process of its own. The largest flies 5 rounds, not 50."""
     yield (
         "Run",
         "Drones",
@@ -83,12 +92,41 @@ def swarm() -> Rows:
         "Peak memory [MB]",
     )
     costs = []
-    for name, drones, extra in (("Default patrol", 4, []), ("Swarm", 64, ["+scenario=swarm"])):
+    for name, drones, extra in (
+        ("Default patrol", 4, []),
+        ("Swarm", 64, ["+scenario=swarm"]),
+        ("Largest team", 256, _LARGEST),
+    ):
         (run,), megabytes = with_peak_memory(run_seeds, extra, [0])
         summary = run.summary
         costs.append(1000 * summary["wall_seconds"] / summary["sim_seconds"] / drones)
         yield name, drones, f"{costs[-1]:.1f}", f"{costs[-1] / costs[0]:.2f}", f"{megabytes:.0f}"
 
 
+def stages() -> Rows:
+    """Where the loop's time goes, without video. A stage's limit is its time in compiled code."""
+    run_seeds([_ATTACK, "rounds=1"], [0])
+    patrol, largest = (stage_seconds([_ATTACK, *extra]) for extra in ([], _LARGEST))
+    limits = compiled_seconds([_ATTACK])
+    yield "Stage", "Patrol [s]", "Its limit [s]", "Times its limit", "Share at 256 drones"
+    for stage, seconds in patrol.items():
+        limit = limits.get(stage)
+        against = (f"{limit:.2f}", f"{seconds / limit:.1f}") if limit else ("", "")
+        yield stage, f"{seconds:.2f}", *against, f"{largest[stage] / sum(largest.values()):.0%}"
+
+
+def fidelity() -> Rows:
+    """Mean `tracked` of the default patrol under `worst_case`, seeds 0 to 9, ± standard error."""
+    yield "Planner", "Physics and images", "`vehicle=kinematic sensing=geometric`", "Difference"
+    for planner in ("refined", "greedy", "resilient"):
+        cells, means = [], []
+        for extra in ([], ["vehicle=kinematic", "sensing=geometric"]):
+            runs = run_seeds([_ATTACK, f"planner={planner}", *extra], range(10))
+            tracked = [run.summary["mean"]["tracked"] for run in runs]
+            means.append(statistics.mean(tracked))
+            cells.append(f"{means[-1]:.2f} ± {statistics.stdev(tracked) / len(runs) ** 0.5:.2f}")
+        yield f"`{planner}`", *cells, f"{means[1] / means[0] - 1:+.1%}"
+
+
 if __name__ == "__main__":
-    run_sections(patrol, quality, swarm)
+    run_sections(patrol, quality, swarm, stages, fidelity)

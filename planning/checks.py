@@ -84,7 +84,7 @@ def points(name: str, values: Any) -> FloatArray:
 
 def matrix(name: str, values: MatrixLike, high: float = math.inf) -> SparseArray:
     """A private CSR copy of a trajectories-by-targets matrix with entries from 0 to `high`."""
-    given = values if sparse.issparse(values) else numbers(name, values)
+    given: MatrixLike = values if sparse.issparse(values) else numbers(name, values)
     if given.ndim != 2 or np.iscomplexobj(given):
         raise ValueError(
             f"{name} has shape {given.shape} and type {given.dtype}: give real numbers, "
