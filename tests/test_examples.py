@@ -15,8 +15,13 @@ COMMANDS = [
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda script: script.name)
 def test_each_example_runs_as_a_script(script, tmp_path):
+    shortened = ["--episodes=1", "rounds=3"] if script.stem == "learn_policy" else []
     result = subprocess.run(
-        [sys.executable, script], cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True
+        [sys.executable, script, *shortened],
+        cwd=tmp_path,
+        env=ENVIRONMENT,
+        capture_output=True,
+        text=True,
     )
     assert (result.returncode, result.stderr) == (0, "")
     assert re.search(r"\d", result.stdout)

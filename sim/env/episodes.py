@@ -63,6 +63,8 @@ class Episodes:
         if images and "sensing=geometric" in mission.simplified:
             raise InputError("images=True needs sensing=camera: sensing=geometric draws none.")
         menu = mission.moves.offer(np.zeros((1, 2)), None, np.random.default_rng(0)).names
+        if "hover" not in menu and (mission.airspace.separation or mission.airspace.no_fly):
+            menu += ("hover",)  # offered to a drone whose other legs may be blocked
         self.encoding = Encoding(menu, convert(cells, Annotated[int, Between(1, 1024)], "cells"))
         self.team, side = mission.settings.team.size, mission.settings.camera.resolution
         self._image_shape = (self.team, side, side, 3)

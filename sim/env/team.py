@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import gymnasium
 from gymnasium import spaces
@@ -24,7 +24,7 @@ class TeamEnv(gymnasium.Env[Observation, Any], EzPickle):
         self._episodes = episodes = Episodes(overrides, **options)
         self.simulation, self.encoding = episodes.simulation, episodes.encoding
         self.metadata, self.render_mode = dict(METADATA), episodes.render_mode
-        self.observation_space = spaces.Dict(episodes.space())
+        self.observation_space = cast(Any, spaces.Dict(episodes.space()))
         self.action_space = spaces.MultiDiscrete([len(self.encoding.actions)] * episodes.team)
 
     def reset(
