@@ -9,6 +9,7 @@ import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 from sim.config.early import help_text, refuse_plain_mistakes
@@ -32,6 +33,10 @@ def command(main: Callable[[], object], config_name: str | None = None) -> None:
             print(help_text(str(sys.modules[main.__module__].__doc__), ConfigFiles(), CONF_DIR))
             return
         sys.argv[1:] = _for_hydra(words, config_name) if config_name else as_meant(words)
+        if "hydra/launcher=submitit_slurm" in sys.argv and find_spec("submitit"):
+            from sim.slurm import watch_queue
+
+            watch_queue()
         main()
 
 
