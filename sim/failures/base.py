@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 import planning
+from perception.arrays import FloatArray
 from perception.box import Box
 from perception.detector import Detections
 from perception.tracker import Tracker
@@ -53,6 +55,18 @@ class Lie:
     detections: Detections  # reported in place of the true ones
 
 
+class Risk(Protocol):
+    """What the team believes of the danger of the ground."""
+
+    def along(
+        self, starts: FloatArray, ends: FloatArray, shares: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """For legs (k, 2) [m], two chances.
+
+        (k, shares) that the camera is off by each share of the length; (k,) that the drone is lost.
+        """
+
+
 class Failure:
     """Override what applies. By itself, this is a run in which nothing fails."""
 
@@ -63,6 +77,10 @@ class Failure:
 
     def cover(self, arena: Box, rng: np.random.Generator) -> Cover | None:
         """What hangs between the cameras and the ground."""
+        return None
+
+    def risk(self, arena: Box) -> Risk | None:
+        """What the planner may know of the danger, as each round starts."""
         return None
 
     def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:

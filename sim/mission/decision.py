@@ -83,6 +83,8 @@ def assess(
             alpha=alpha,
             forecast=partial(_beyond, fixed, forecast) if fixed else forecast,
             held_back=held_back,
+            risk=mission.failure.risk(mission.arena),
+            rounds_left=mission.rounds - len(attacked) - 1,
             airspace=mission.airspace,
             obstacles=obstacles(flight, stations) if len(drones) < len(stations) else (),
         )

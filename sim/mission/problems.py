@@ -17,6 +17,8 @@ from perception.tracker import Forecast
 from planning.arrays import SparseArray, with_entries
 from planning.geometry.paths import merge_columns
 from planning.objectives.base import Objective
+from sim.failures.base import Risk
+from sim.mission.risk import affordable, surviving_frames
 from sim.vehicles.legs import progress
 
 
@@ -35,6 +37,8 @@ class RoundInputs:
     airspace: planning.Airspace = field(default_factory=planning.Airspace)
     obstacles: ArrayLike = ()  # (n, 2 ends, 2) segments on which lost drones may be [m]
     held_back: tuple[int, ...] = ()  # robots that fly, but whose cameras are not believed
+    risk: Risk | None = None
+    rounds_left: int = 0  # after this one
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def pose_round(
 ) -> RoundProblem:
     """Offer each drone its trajectories, and value them on the forecast."""
     candidates = _offer(inputs, inputs.stations, rng, together=True)
-    whole = _cover(inputs, candidates, leg=0)
+    whole = _cover(inputs, candidates, 0, rng)
     coverage = _believed(whole, candidates.owners, inputs.held_back)
     function = objective.build(coverage)
 
@@ -91,7 +95,7 @@ def pose_round(
             last = _offer(inputs, last.ends, rng, together=False)
             legs = [*(before[last.owners] for before in legs), np.arange(len(last.owners))]
             seen = _believed(
-                _cover(inputs, last, leg), candidates.owners[legs[0]], inputs.held_back
+                _cover(inputs, last, leg, rng), candidates.owners[legs[0]], inputs.held_back
             )
             functions.append(objective.build(seen))
         owners = candidates.owners[legs[0]]
@@ -126,13 +130,20 @@ def _offer(
     inputs: RoundInputs, starts: FloatArray, rng: np.random.Generator, together: bool
 ) -> planning.Candidates:
     legs = inputs.moves.offer(starts, (inputs.arena.low, inputs.arena.high), rng)
+    if inputs.risk is not None:
+        flown = progress(inputs.frame_times / inputs.duration)
+        legs = affordable(legs, flown, inputs.risk, inputs.rounds_left)
     return inputs.airspace.restrict(legs, inputs.obstacles, together=together)
 
 
-def _cover(inputs: RoundInputs, candidates: planning.Candidates, leg: int) -> Coverage:
+def _cover(
+    inputs: RoundInputs, candidates: planning.Candidates, leg: int, rng: np.random.Generator
+) -> Coverage:
     """What the candidates would see if flown after `leg` other legs."""
     forecast = inputs.forecast(inputs.frame_times + leg * inputs.duration)
     flown = progress(inputs.frame_times / inputs.duration)
-    return Coverage(
-        forecast, planning.cover_paths(candidates, flown, forecast.paths, inputs.footprint)
-    )
+    geometry = candidates, flown, forecast.paths, inputs.footprint
+    frames = planning.cover_paths(*geometry)
+    if inputs.risk is not None:
+        frames = surviving_frames(frames, *geometry, inputs.risk, rng)
+    return Coverage(forecast, frames)

@@ -1,0 +1,66 @@
+"""Zones strike the drones that fly over them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from perception.box import Box
+from planning.attackers import WorstCase
+from sim.failures.base import AttackContext, Jamming, Outage, Risk
+from sim.failures.zones.learned import LearnedRisk
+from sim.failures.zones.zone import KnownRisk, Zone
+from sim.typed import Between
+from sim.vehicles.legs import progress
+
+_MAX_ZONES = 100
+_PHASES = np.linspace(0, 1, 1001)  # shares of a leg's duration
+_FLOWN = progress(_PHASES)
+
+
+class Zones(Jamming):
+    """The worst-case attacker spends `attack.budget` besides, which lost drones use up."""
+
+    def __init__(
+        self,
+        zones: Sequence[Zone],
+        knowledge: Literal["known", "learned", "ignored"] = "known",
+        reach: Annotated[float, Between(0.01, 1000)] = 0.5,  # [m]
+    ) -> None:
+        if len(zones) > _MAX_ZONES:
+            raise ValueError(f"zones has {len(zones)} entries: the limit is {_MAX_ZONES}.")
+        super().__init__(WorstCase())
+        self.zones, self.knowledge, self._reach = tuple(zones), knowledge, reach
+        self.learned: LearnedRisk | None = None  # from the first round on
+
+    def risk(self, arena: Box) -> Risk | None:
+        if self.knowledge == "learned":
+            self.learned = self.learned or LearnedRisk(arena, self._reach)
+        return KnownRisk(self.zones) if self.knowledge == "known" else self.learned
+
+    def outages(self, context: AttackContext, rng: np.random.Generator) -> Sequence[Outage]:
+        situation: Any = context.problem.situation
+        legs, chosen = situation.candidates, list(context.trajectories)
+        starts, ends = legs.starts[chosen], legs.ends[chosen]
+        # Drawn for every zone and drone, so that one plan's luck is another's too.
+        draws = rng.random((len(self.zones), len(situation.available)))[:, context.drones]
+        outages = list(super().outages(context, rng)) if context.problem.alpha else []
+        for zone, luck in zip(self.zones, draws, strict=True):
+            entry = zone.entry(starts, ends)
+            for robot in np.flatnonzero((entry <= 1) & (luck < zone.probability)):
+                at = context.duration * float(np.interp(entry[robot], _FLOWN, _PHASES))
+                outages.append(Outage(context.drones[robot], at, zone.effect == "crash"))
+        if self.learned is not None:
+            # What the team will have seen by the next plan: each camera's first dark frame, and
+            # whose rotors stopped when. It is not told the cause.
+            times = situation.frame_times
+            for drone, start, end in zip(context.drones, starts, ends, strict=True):
+                own = [outage for outage in outages if outage.drone == drone]
+                crashes = [outage.at for outage in own if outage.crash]
+                at = min(crashes or [outage.at for outage in own], default=context.duration)
+                noticed = times[min(times.searchsorted(at), len(times) - 1)]
+                stop = start + progress(noticed / context.duration) * (end - start)
+                self.learned.add(start, stop, failed=bool(own), lost=bool(crashes))
+        return outages
