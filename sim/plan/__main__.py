@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import json
 from collections.abc import Sequence
 from pathlib import Path
 
 import planning
+from planning.arrays import FloatArray
 from sim.command import command
 from sim.errors import InputError
 from sim.plan.inputs import read_robots, read_targets
@@ -34,6 +36,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         options.time_limit,
         options.radio_range,
         options.seed,
+        planning.Airspace(options.separation, options.no_fly, options.no_fly_margin),
     )
     outcome = plan_round(request)
     print((as_json if options.json else as_text)(request, outcome), flush=True)
@@ -55,6 +58,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--footprint", type=_positive, default=3.0, metavar="M", help="its side; default 3 m")
     add("--time-limit", type=_positive, metavar="S", help="for the planner, and for the attacker")
     add("--radio-range", type=_positive, metavar="M", help="for the distributed planner")
+    add("--separation", type=_distance, default=0.0, metavar="M", help="kept between robots")
+    add("--no-fly", type=_polygons, default=(), metavar="POLYGONS", help="[[[x,y],[x,y],...],...]")
+    add("--no-fly-margin", type=_distance, default=0.5, metavar="M", help="default 0.5 m")
     add("--seed", type=int, default=0, help="for planners that draw at random; default 0")
     add("--encoding", help="code page of files that are not Unicode, such as cp1251")
     add("--plot", type=Path, metavar="FILE", help=f"draw the plan: {', '.join(_PLOT_FORMATS)}")
@@ -69,6 +75,18 @@ def _positive(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} must be a number above 0, up to {MAX_METRES:g}")
+
+
+def _distance(text: str) -> float:
+    return 0.0 if text in ("0", "0.0") else _positive(text)
+
+
+def _polygons(text: str) -> Sequence[FloatArray]:
+    try:
+        return planning.Airspace(no_fly=json.loads(text)).no_fly
+    except (TypeError, ValueError) as error:
+        form = "give a list of polygons, as [[[0,0],[2,0],[0,2]]]"
+        raise argparse.ArgumentTypeError(f"{form} ({error})") from error
 
 
 def _check_plot_path(path: Path) -> None:

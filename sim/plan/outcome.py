@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,6 +13,7 @@ from sim.errors import InputError
 from sim.plan.inputs import Robots, Targets
 
 MAX_PAIRS = 5_000_000  # of a robot and a target within its reach
+_MAX_NEIGHBOURS = 500_000  # pairs of robots whose legs are tested against each other
 _SAMPLED_TARGETS = 1000
 _REACH_IN_SIGMAS = 5
 
@@ -28,6 +29,7 @@ class Request:
     time_limit: float | None  # [s] for the planner, and again for the attacker
     radio_range: float | None  # [m]
     seed: int
+    airspace: planning.Airspace = field(default_factory=planning.Airspace)
 
 
 @dataclass(frozen=True)
@@ -43,15 +45,18 @@ class Outcome:
 def plan_round(request: Request) -> Outcome:
     robots, targets = request.robots, request.targets
     _check_pairs(request)
+    _check_places(request)
     options = {} if request.radio_range is None else {"radio_range": request.radio_range}
     try:
         candidates = planning.Moves(request.fly_length).offer(robots.positions)
+        candidates = request.airspace.restrict(candidates)
         p = planning.cover_points(candidates, targets.positions, request.footprint, targets.sigmas)
         problem = planning.Problem(
             planning.ExpectedDetections(p, targets.weights),
             candidates.owners,
             request.alpha,
             positions=robots.positions,
+            conflicts=candidates.conflicts,
         )
         plan = planning.solve(
             problem, request.planner, seed=request.seed, time_limit=request.time_limit, **options
@@ -71,6 +76,30 @@ def plan_round(request: Request) -> Outcome:
         planning.attack(problem, plan.trajectories, "none").value,
         1 - missed,
     )
+
+
+def _check_places(request: Request) -> None:
+    airspace, ids, places = request.airspace, request.robots.ids, request.robots.positions
+    if len(barred := np.flatnonzero(~airspace.admits(places))):
+        raise InputError(
+            f"Robot {ids[barred[0]]!r} stands in a --no-fly polygon or its margin: move it, or "
+            "lower --no-fly-margin."
+        )
+    if not airspace.separation:
+        return
+    tree = KDTree(places)
+    near = tree.count_neighbors(tree, 2 * request.fly_length + airspace.separation) // 2
+    if near > _MAX_NEIGHBOURS:
+        raise InputError(
+            f"About {near:,} pairs of robots could meet: the limit with --separation is "
+            f"{_MAX_NEIGHBOURS:,}. Are the positions in metres?"
+        )
+    gaps = tree.query(places, [2])[0][:, 0]
+    if gaps.min() < airspace.separation - 1e-9:
+        raise InputError(
+            f"Robot {ids[gaps.argmin()]!r} stands {gaps.min():.3g} m from another: move it, or "
+            "lower --separation."
+        )
 
 
 def _check_pairs(request: Request) -> None:

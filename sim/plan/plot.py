@@ -11,7 +11,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from sim.plan.outcome import Outcome, Request
-from sim.report.style import BLACK, BLUE, GREY, VERMILION, figure_style, shortened
+from sim.report.style import BLACK, BLUE, GREY, VERMILION, draw_no_fly, figure_style, shortened
 from sim.tables import printable
 
 _MAX_NAMED_ROBOTS = 40
@@ -22,6 +22,7 @@ def save_plot(request: Request, outcome: Outcome, path: Path) -> None:
         figure = Figure(figsize=(7, 7))
         axes = figure.subplots()
         scale = min(1.0, max(0.1, 5 / np.sqrt(len(outcome.moves))))
+        draw_no_fly(axes, request.airspace.no_fly)
         _draw_robots(axes, request, outcome, scale)
         _draw_targets(axes, request, outcome, scale)
         worst = "worst" if outcome.attack.exact else "worst found"
@@ -31,7 +32,11 @@ def save_plot(request: Request, outcome: Outcome, path: Path) -> None:
         )
         axes.set(xlabel="x, forward [m]", ylabel="y, left [m]")
         axes.set_aspect("equal", adjustable="datalim")
-        figure.legend(loc="outside lower center", ncols=4, markerscale=1 / scale)
+        figure.legend(
+            loc="outside lower center",
+            ncols=3 if request.airspace.no_fly else 4,
+            markerscale=1 / scale,
+        )
         figure.savefig(path)
 
 

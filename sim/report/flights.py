@@ -7,11 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
-from numpy.typing import ArrayLike
 
 from sim.errors import InputError
 from sim.report import style
@@ -22,13 +18,6 @@ from sim.tables import printable
 _MAX_PANELS = 4
 _MAX_ROWS = 200_000  # of flight.csv; later ones are not drawn
 _COLOURS = (style.BLUE, style.GREEN, style.ORANGE, style.PURPLE, style.SKY, style.BLACK)
-
-
-def draw_no_fly(axes: Axes, polygons: Sequence[ArrayLike]) -> None:
-    fill = to_rgba(style.VERMILION, 0.15)
-    for number, corners in enumerate(polygons):
-        label = "_" if number else "no-fly zone"
-        axes.add_patch(Polygon(corners, fc=fill, ec=style.VERMILION, hatch="//", label=label))
 
 
 def flight_map(comparison: Comparison) -> tuple[Figure, str] | None:
@@ -50,7 +39,7 @@ def _figure(runs: Sequence[Run]) -> Figure:
     row = figure.subplots(1, len(runs), sharex=True, sharey=True, squeeze=False)[0]
     for axes, run in zip(row, runs, strict=True):
         arena = read_run(run.folder).config["arena"]
-        draw_no_fly(axes, arena.get("no_fly", ()))
+        style.draw_no_fly(axes, arena.get("no_fly", ()))
         with warnings.catch_warnings(action="ignore"):  # of a file with no rows
             drones, x, y = np.loadtxt(
                 run.folder / "flight.csv",

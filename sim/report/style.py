@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.patches import Polygon
+from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette, without its yellow, which is faint on white.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -33,6 +36,12 @@ def figure_style() -> Iterator[None]:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         yield
+
+
+def draw_no_fly(axes: Axes, polygons: Sequence[ArrayLike]) -> None:
+    for number, corners in enumerate(polygons):
+        label = "_" if number else "no-fly zone"
+        axes.add_patch(Polygon(corners, fc=(GREY, 0.2), ec=GREY, hatch="//", label=label))
 
 
 def shortened(text: str, length: int) -> str:

@@ -39,6 +39,21 @@ def test_json_gives_the_plan_and_its_worst_attack(plan, planner):
     }
 
 
+def test_moves_keep_apart_and_out_of_no_fly_polygons(plan, tmp_path):
+    def moves(*words):
+        tables = {"robots": "id,x,y\na,0,0\nb,6,0\n", "targets": "id,x,y\np,2,0\nq,4,0\n"}
+        found = plan("--alpha", "1", "--json", *words, **tables)
+        return list(found["plan"].values())
+
+    assert moves() == ["forward", "back"] != moves("--separation", "1")
+    zone = "--no-fly", "[[[1,-1],[2,-1],[1,1]]]"
+    assert moves(*zone, "--plot", str(tmp_path / "plan.png"))[0] != "forward"
+    with pytest.raises(InputError, match="'a' stands 6 m from another"):
+        moves("--separation", "7")
+    with pytest.raises(InputError, match="'a' stands in a --no-fly polygon"):
+        moves(*zone, "--no-fly-margin", "2")
+
+
 def test_a_planner_without_a_bound_claims_none(plan):
     assert plan("--alpha", "3", "--planner", "resilient", "--json")["upper_bound"] is None
     assert "none from resilient" in plan("--alpha", "0", "--planner", "resilient")

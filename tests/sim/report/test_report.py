@@ -13,6 +13,7 @@ from sim.report.__main__ import main
 from sim.report.figures import draw
 from sim.report.style import figure_style
 from sim.report.sweeps import compare_runs
+from tests.support.runs import FAST, fly
 from tests.support.studies import rows_of, start
 
 ODD_NAME = '=<script>alert(1) & $\\frac$ "é" #1'
@@ -44,6 +45,24 @@ def sweep(tmp_path):
 @pytest.fixture
 def no_figures(monkeypatch):
     monkeypatch.setattr(publish, "draw", lambda comparison: [])
+
+
+def test_measures_that_older_runs_lack_are_drawn_for_those_that_have_them(sweep):
+    folders = sorted(sweep.iterdir())
+    assert compare_runs(folders).metrics == ["tracked", "attack_rate"]
+    summary = json.loads((folders[0] / "summary.json").read_text())
+    summary["mean"] |= {"held": 7, "distrusted": 0.5, "repaired": 0}
+    (folders[0] / "summary.json").write_text(json.dumps(summary))
+    assert compare_runs(folders).metrics == ["tracked", "held", "attack_rate", "distrusted"]
+
+
+def test_a_map_shows_the_zones_and_the_flown_paths(tmp_path):
+    zone = [[0, 0], [1, 0], [0, 1]]
+    fly(tmp_path, *FAST, f"arena.no_fly={[zone]}")
+    with figure_style():
+        (axes,) = list(draw(compare_runs([tmp_path])))[-1].figure.axes
+    assert axes.patches[0].get_xy()[:3].tolist() == zone
+    assert [len(line.get_xdata()) for line in axes.lines] == [30] * 4
 
 
 class Page(HTMLParser):
