@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 import planning
-from perception.arrays import FloatArray
 from perception.box import Box
 from perception.detector import Detections
 from perception.tracker import Tracker
+from sim.failures.risk import Risk
 from sim.settings import Settings
 from sim.world.cover import Cover
 from sim.world.targets.motion import TargetState
@@ -53,18 +52,6 @@ class ReportContext:
 class Lie:
     kind: str  # a word for the video
     detections: Detections  # reported in place of the true ones
-
-
-class Risk(Protocol):
-    """What the team believes of the danger of the ground."""
-
-    def along(
-        self, starts: FloatArray, ends: FloatArray, shares: FloatArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """For legs (k, 2) [m], two chances.
-
-        (k, shares) that the camera is off by each share of the length; (k,) that the drone is lost.
-        """
 
 
 class Failure:

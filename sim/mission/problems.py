@@ -17,8 +17,7 @@ from perception.tracker import Forecast
 from planning.arrays import SparseArray, with_entries
 from planning.geometry.paths import merge_columns
 from planning.objectives.base import Objective
-from sim.failures.base import Risk
-from sim.mission.risk import affordable, surviving_frames
+from sim.failures.risk import Risk, affordable, prospects, surviving_frames
 from sim.vehicles.legs import progress
 
 
@@ -83,9 +82,12 @@ def pose_round(
 ) -> RoundProblem:
     """Offer each drone its trajectories, and value them on the forecast."""
     candidates = _offer(inputs, inputs.stations, rng, together=True)
-    whole = _cover(inputs, candidates, 0, rng)
+    whole, weighed = _cover(inputs, candidates, 0, rng)
     coverage = _believed(whole, candidates.owners, inputs.held_back)
-    function = objective.build(coverage)
+    valued = (
+        coverage if weighed is whole else _believed(weighed, candidates.owners, inputs.held_back)
+    )
+    function = objective.build(valued)
 
     def horizon(leg_count: int) -> planning.Horizon:
         """Each leg is offered from the end of each leg before, and valued on today's forecast."""
@@ -95,13 +97,13 @@ def pose_round(
             last = _offer(inputs, last.ends, rng, together=False)
             legs = [*(before[last.owners] for before in legs), np.arange(len(last.owners))]
             seen = _believed(
-                _cover(inputs, last, leg, rng), candidates.owners[legs[0]], inputs.held_back
+                _cover(inputs, last, leg, rng)[1], candidates.owners[legs[0]], inputs.held_back
             )
             functions.append(objective.build(seen))
         owners = candidates.owners[legs[0]]
         rounds = [
-            planning.Problem(valued.among(flown), owners, inputs.alpha)
-            for valued, flown in zip(functions, legs, strict=True)
+            planning.Problem(each.among(flown), owners, inputs.alpha)
+            for each, flown in zip(functions, legs, strict=True)
         ]
         return planning.Horizon(rounds, legs)
 
@@ -132,18 +134,23 @@ def _offer(
     legs = inputs.moves.offer(starts, (inputs.arena.low, inputs.arena.high), rng)
     if inputs.risk is not None:
         flown = progress(inputs.frame_times / inputs.duration)
-        legs = affordable(legs, flown, inputs.risk, inputs.rounds_left)
+        legs = affordable(legs, *prospects(legs, flown, inputs.risk, inputs.rounds_left))
     return inputs.airspace.restrict(legs, inputs.obstacles, together=together)
 
 
 def _cover(
     inputs: RoundInputs, candidates: planning.Candidates, leg: int, rng: np.random.Generator
-) -> Coverage:
-    """What the candidates would see if flown after `leg` other legs."""
+) -> tuple[Coverage, Coverage]:
+    """What the candidates would see after `leg` other legs, and the same less their later cost."""
     forecast = inputs.forecast(inputs.frame_times + leg * inputs.duration)
     flown = progress(inputs.frame_times / inputs.duration)
     geometry = candidates, flown, forecast.paths, inputs.footprint
     frames = planning.cover_paths(*geometry)
-    if inputs.risk is not None:
-        frames = surviving_frames(frames, *geometry, inputs.risk, rng)
-    return Coverage(forecast, frames)
+    if inputs.risk is None:
+        return (Coverage(forecast, frames),) * 2
+    working, cost = prospects(candidates, flown, inputs.risk, inputs.rounds_left)
+    expected, weighed = (
+        Coverage(forecast, surviving_frames(frames, *geometry, chances, rng))
+        for chances in (working, working * (1 - cost[:, None]))
+    )
+    return expected, weighed

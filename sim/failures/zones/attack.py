@@ -7,9 +7,12 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+import planning
+from perception.arrays import FloatArray
 from perception.box import Box
-from planning.attackers import WorstCase
-from sim.failures.base import AttackContext, Jamming, Outage, Risk
+from planning.geometry.paths import merge_columns
+from sim.failures.base import AttackContext, Failure, Outage
+from sim.failures.risk import Risk, surviving_frames
 from sim.failures.zones.learned import LearnedRisk
 from sim.failures.zones.zone import KnownRisk, Zone
 from sim.typed import Between
@@ -20,7 +23,7 @@ _PHASES = np.linspace(0, 1, 1001)  # shares of a leg's duration
 _FLOWN = progress(_PHASES)
 
 
-class Zones(Jamming):
+class Zones(Failure):
     """The worst-case attacker spends `attack.budget` besides, which lost drones use up."""
 
     def __init__(
@@ -31,7 +34,6 @@ class Zones(Jamming):
     ) -> None:
         if len(zones) > _MAX_ZONES:
             raise ValueError(f"zones has {len(zones)} entries: the limit is {_MAX_ZONES}.")
-        super().__init__(WorstCase())
         self.zones, self.knowledge, self._reach = tuple(zones), knowledge, reach
         self.learned: LearnedRisk | None = None  # from the first round on
 
@@ -46,21 +48,52 @@ class Zones(Jamming):
         starts, ends = legs.starts[chosen], legs.ends[chosen]
         # Drawn for every zone and drone, so that one plan's luck is another's too.
         draws = rng.random((len(self.zones), len(situation.available)))[:, context.drones]
-        outages = list(super().outages(context, rng)) if context.problem.alpha else []
+        outages = (
+            self._worst_case(context, starts, ends, rng.spawn(1)[0])
+            if context.problem.alpha
+            else []
+        )
         for zone, luck in zip(self.zones, draws, strict=True):
             entry = zone.entry(starts, ends)
             for robot in np.flatnonzero((entry <= 1) & (luck < zone.probability)):
                 at = context.duration * float(np.interp(entry[robot], _FLOWN, _PHASES))
                 outages.append(Outage(context.drones[robot], at, zone.effect == "crash"))
         if self.learned is not None:
-            # What the team will have seen by the next plan: each camera's first dark frame, and
-            # whose rotors stopped when. It is not told the cause.
-            times = situation.frame_times
-            for drone, start, end in zip(context.drones, starts, ends, strict=True):
-                own = [outage for outage in outages if outage.drone == drone]
-                crashes = [outage.at for outage in own if outage.crash]
-                at = min(crashes or [outage.at for outage in own], default=context.duration)
-                noticed = times[min(times.searchsorted(at), len(times) - 1)]
-                stop = start + progress(noticed / context.duration) * (end - start)
-                self.learned.add(start, stop, failed=bool(own), lost=bool(crashes))
+            _teach(self.learned, context, starts, ends, outages)
         return outages
+
+    def _worst_case(
+        self, context: AttackContext, starts: FloatArray, ends: FloatArray, rng: np.random.Generator
+    ) -> list[Outage]:
+        """The attacker knows its zones, whether or not the team does."""
+        situation: Any = context.problem.situation
+        robots, forecast = np.arange(len(starts)), situation.forecast
+        legs = planning.Candidates(robots, ("",) * len(robots), starts, ends)
+        flown = progress(situation.frame_times / context.duration)
+        geometry = legs, flown, forecast.paths, situation.footprint
+        working = 1 - KnownRisk(self.zones).along(starts, ends, flown)[0]
+        seen = surviving_frames(planning.cover_paths(*geometry), *geometry, working, rng).sign()
+        objective = planning.ExpectedDetections(*merge_columns(seen, forecast.weights)[:2])
+        problem = planning.Problem(objective, robots, context.problem.alpha)
+        hit = planning.attack(problem, range(len(robots)))
+        self.exact = hit.exact
+        return [Outage(context.drones[robot]) for robot in hit.robots]
+
+
+def _teach(
+    learned: LearnedRisk,
+    context: AttackContext,
+    starts: FloatArray,
+    ends: FloatArray,
+    outages: Sequence[Outage],
+) -> None:
+    """What the team will have seen by its next plan: where cameras went dark, but never why."""
+    situation: Any = context.problem.situation
+    times = situation.frame_times
+    for drone, start, end in zip(context.drones, starts, ends, strict=True):
+        own = [outage for outage in outages if outage.drone == drone]
+        crashes = [outage.at for outage in own if outage.crash]
+        at = min(crashes or [outage.at for outage in own], default=context.duration)
+        noticed = times[min(times.searchsorted(at), len(times) - 1)]
+        stop = start + progress(noticed / context.duration) * (end - start)
+        learned.add(start, stop, failed=bool(own), lost=bool(crashes))

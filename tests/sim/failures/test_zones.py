@@ -5,10 +5,10 @@ from matplotlib.path import Path
 import planning
 from perception.box import Box
 from sim.errors import InputError
+from sim.failures.risk import surviving_frames
 from sim.failures.zones import Zone
 from sim.failures.zones.learned import LearnedRisk
 from sim.failures.zones.zone import KnownRisk
-from sim.mission.risk import surviving_frames
 from sim.simulation import Simulation
 
 FAST = ["vehicle=kinematic", "sensing=geometric", "camera.rate=2", "+attack=zones"]
@@ -58,8 +58,8 @@ def test_two_drones_at_risk_are_worth_their_expected_coverage():
     paths[2000:] = 0  # seen before the zone begins
     risk = KnownRisk([Zone(0.6, centre=(3, 0), radius=2)])
     geometry = legs, flown, paths, 1.0
-    rng = np.random.default_rng(0)
-    seen = surviving_frames(planning.cover_paths(*geometry), *geometry, risk, rng).sign()
+    rng, working = np.random.default_rng(0), 1 - risk.along(legs.starts, legs.ends, flown)[0]
+    seen = surviving_frames(planning.cover_paths(*geometry), *geometry, working, rng).sign()
     f = planning.ExpectedDetections(seen, 1 / 2000).value
     assert (f([0]), f([0, 1])) == pytest.approx((1 + 0.4, 1 + 1 - 0.6**2), abs=0.03)
 

@@ -1,8 +1,9 @@
-"""Weighs what a leg would see against what the team believes of its risk."""
+"""Weighs what a leg would see against what is believed of its risk."""
 
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -11,21 +12,39 @@ from perception.arrays import FloatArray
 from planning import Candidates
 from planning.arrays import SparseArray
 from planning.geometry.moves import EDGE
-from sim.failures.base import Risk
 
 
-def affordable(legs: Candidates, flown: FloatArray, risk: Risk, rounds_left: int) -> Candidates:
-    """Without the legs that are expected to cost a camera more time later than they give it now.
+class Risk(Protocol):
+    """What the team believes of the danger of the ground."""
+
+    def along(
+        self, starts: FloatArray, ends: FloatArray, shares: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """For legs (k, 2) [m], two chances.
+
+        (k, shares) that the camera is off by each share of the length; (k,) that the drone is lost.
+        """
+
+
+def prospects(
+    legs: Candidates, flown: FloatArray, risk: Risk, rounds_left: int
+) -> tuple[FloatArray, FloatArray]:
+    """The chance that each leg's camera works, (legs, frames), and the leg's later cost [rounds].
 
     A lost drone costs every round that is left, and an end in danger the next one. Costs count
-    from the drone's safest leg, which so always stays.
+    from each drone's safest leg.
     """
     off, lost = risk.along(legs.starts, legs.ends, flown)
     stranded = risk.along(legs.ends, legs.ends, flown[:1])[0][:, 0]
-    cost = lost * rounds_left + (1 - lost) * stranded * min(rounds_left, 1)  # [rounds]
+    cost = lost * rounds_left + (1 - lost) * stranded * min(rounds_left, 1)
     least = np.full(legs.owners.max() + 1, np.inf)
     np.minimum.at(least, legs.owners, cost)
-    kept = cost - least[legs.owners] <= 1 - off.mean(axis=1)
+    return 1 - off, cost - least[legs.owners]
+
+
+def affordable(legs: Candidates, working: FloatArray, cost: FloatArray) -> Candidates:
+    """Without the legs that cost a camera more time later than they give it now."""
+    kept = cost <= working.mean(axis=1)
     names = tuple(name for name, keep in zip(legs.names, kept, strict=True) if keep)
     return replace(
         legs, owners=legs.owners[kept], names=names, starts=legs.starts[kept], ends=legs.ends[kept]
@@ -38,7 +57,7 @@ def surviving_frames(
     flown: FloatArray,
     paths: FloatArray,
     footprint: float,
-    risk: Risk,
+    working: FloatArray,
     rng: np.random.Generator,
 ) -> SparseArray:
     """`frames`, as `planning.cover_paths` gives it, less those in which the camera has failed.
@@ -46,19 +65,16 @@ def surviving_frames(
     Each sample path of the forecast becomes a sample of each drone's luck too. A sum over the paths
     then averages over the failures, whatever the objective, and stays submodular.
     """
-    off = risk.along(legs.starts, legs.ends, flown)[0]
-    pairs = sparse.coo_array(frames)
-    at_risk = np.flatnonzero(off[pairs.row, -1] > 0)
+    pairs = sparse.coo_array(frames, copy=True)
+    at_risk = np.flatnonzero(working[pairs.row, -1] < 1)
     rows, columns = pairs.row[at_risk], pairs.col[at_risk]
     # A drone's legs share their draws, so that luck does not choose between them.
     drawn, which = np.unique(legs.owners[rows] * len(paths) + columns, return_inverse=True)
-    luck = rng.random(len(drawn))[which]
-    counts = np.zeros(len(rows))
+    luck, counts = rng.random(len(drawn))[which], np.zeros(len(rows))
     for frame, share in enumerate(flown):
         cameras = legs.starts + share * (legs.ends - legs.starts)
         near = np.abs(paths[columns, frame] - cameras[rows]) <= footprint / 2 + EDGE
-        counts += near[:, 0] & near[:, 1] & (luck >= off[rows, frame])
-    pairs.data = pairs.data.copy()
+        counts += near[:, 0] & near[:, 1] & (luck < working[rows, frame])
     pairs.data[at_risk] = counts
     pairs.eliminate_zeros()
     return sparse.csr_array(pairs)
