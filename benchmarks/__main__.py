@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-_NAMES = ("planners", "paper", "speed", "release", "flight", "tracking", "sweep", "validation")
+_NAMES = (
+    "planners",
+    "teams",
+    "paper",
+    "speed",
+    "release",
+    "flight",
+    "tracking",
+    "sweep",
+    "validation",
+)
 
 
 def main() -> None:

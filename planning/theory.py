@@ -18,7 +18,7 @@ _MAX_PLANS = 4096  # that are enumerated for an exact curvature
 class Guarantee:
     """Algorithm 1's worst-case value is at least `ratio` times the optimum's."""
 
-    ratio: float  # max(1 - curvature, h) / 2
+    ratio: float  # max(1 - curvature, h) / 2; 0 with conflicts, which form no matroid
     curvature: float  # the constrained curvature, or an upper bound on it
     curvature_exact: bool
     h: float  # max(1 / (1 + alpha), 1 / (robots - alpha)); 1 where every robot is lost
@@ -38,11 +38,12 @@ def guarantee(problem: Problem) -> Guarantee:
     h = max(1 / (1 + problem.alpha), 1 / max(survivors, 1))
     kept, exact = _least_kept_share(problem)
     curvature = 1 - min(max(kept, 0.0), 1.0)
-    return Guarantee(max(1 - curvature, h) / 2, curvature, exact, h)
+    ratio = max(1 - curvature, h) / 2 if problem.conflicts is None else 0.0
+    return Guarantee(ratio, curvature, exact, h)
 
 
 def has_guarantee(problem: Problem) -> bool:
-    return _empty_value(problem) >= 0
+    return problem.conflicts is None and _empty_value(problem) >= 0
 
 
 def _empty_value(problem: Problem) -> float:

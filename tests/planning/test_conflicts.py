@@ -94,6 +94,14 @@ def test_a_robot_that_has_yet_to_choose_keeps_a_place():
     assert solve(problem, "greedy").trajectories == (1, 3)
 
 
+def test_theorem_1_promises_nothing_as_one_choice_can_cost_nearly_all():
+    objective = planning.ExpectedDetections(np.eye(8), [1.1, 0, 1, 0, 1, 0, 1, 0])
+    problem = Problem(objective, np.arange(8) // 2, 0, conflicts=[(0, 2), (0, 4), (0, 6)])
+    plan = solve(problem, "resilient")
+    assert attack(problem, plan.trajectories).value < solve(problem, "optimal").upper_bound / 2
+    assert planning.guarantee(problem).ratio == 0
+
+
 def test_repair_leaves_an_allowed_plan_and_mends_any_other():
     for seed in range(10):
         problem, pairs = conflicted("counts", seed)
