@@ -7,6 +7,7 @@ import numpy as np
 
 from perception.arrays import FloatArray
 from perception.box import Box
+from perception.polygon import Polygon
 from perception.tracker import Forecast
 
 _SQUARE = np.array([[1, 1], [-1, 1], [-1, -1], [1, -1]]) / 2
@@ -19,9 +20,11 @@ def squares(centres: FloatArray, side: float) -> FloatArray:
     return np.asarray(centres[..., None, :2] + side * _SQUARE)
 
 
-def fence(arena: Box) -> FloatArray:
-    """The arena's corners, (4, 2)."""
-    return squares((arena.low + arena.high) / 2, arena.x_max - arena.x_min)
+def fence(ground: Box | Polygon) -> FloatArray:
+    """Its corners, (corners, 2)."""
+    if isinstance(ground, Polygon):
+        return ground.corners
+    return np.asarray((ground.low + ground.high) / 2 + (ground.high - ground.low) * _SQUARE)
 
 
 def swept(start: FloatArray, end: FloatArray, side: float) -> FloatArray:

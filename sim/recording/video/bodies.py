@@ -9,10 +9,10 @@ from perception.arrays import FloatArray, Image, IntArray
 from perception.camera import Camera
 from sim.recording import shapes
 from sim.recording.video import drawing
-from sim.settings import SceneSettings
+from sim.settings import Settings
 from sim.vehicles.fleet import FlightState
 from sim.world.ground import Ground
-from sim.world.lookalikes import TARGET_COLOUR
+from sim.world.lookalikes import TARGET_COLOUR, Appearance
 from sim.world.meshes import drone_colour, skin
 from sim.world.targets.motion import TargetState
 
@@ -28,10 +28,11 @@ _HULL = shapes.on_ground(shapes.CIRCLE[::4] * (0.26, 0.19))
 
 
 class Targets:
-    def __init__(self, scene: SceneSettings, ground: Ground, camera: Camera, zoom: float) -> None:
+    def __init__(self, settings: Settings, ground: Ground, camera: Camera, zoom: float) -> None:
         """`zoom` is the view's scale at the arena's centre [px/m]."""
-        self._scene, self._ground, self._camera = scene, ground, camera
-        self._radius = scene.target_radius * zoom  # [px]
+        self._scene, self._ground, self._camera = settings.scene, ground, camera
+        self._appearance = Appearance(settings.scene, settings.seed)
+        self._radius = settings.scene.target_radius * zoom  # [px]
         self._texels = min(max(round(2.4 * self._radius), 8), _LARGEST_TEXTURE)
         self._roofs: dict[int, Image] = {}
         paint = skin(0)
@@ -50,14 +51,16 @@ class Targets:
         elif marked:
             self._draw_rovers(image, positions, targets.headings[far_first], targets.ids[far_first])
         else:
-            self._draw_domes(image, positions)
+            self._draw_domes(image, positions, targets.ids[far_first])
 
-    def _draw_domes(self, image: Image, positions: FloatArray) -> None:
+    def _draw_domes(self, image: Image, positions: FloatArray, labels: IntArray) -> None:
         rises, gains = np.array(_DOME).T
-        rims = self._scene.target_radius * np.cos(rises)[:, None, None] * shapes.CIRCLE[::2]
-        slices = shapes.on_ground(positions[:, None, None] + rims)
+        rims = np.cos(rises)[:, None, None] * shapes.CIRCLE[::2]
+        radii = self._appearance.radii(labels)[:, None, None, None]
+        slices = shapes.on_ground(positions[:, None, None] + radii * rims)
         slices[..., 2] = self._scene.target_height * np.sin(rises)[:, None]
-        colours = np.outer(self._ground.light(positions), gains)[..., None] * TARGET_COLOUR
+        lights = np.outer(self._ground.light(positions), gains)
+        colours = lights[..., None] * self._appearance.colours(labels)[:, None]
         outlines = self._camera.project(slices).reshape(-1, rims.shape[1], 2)
         drawing.polygons(image, outlines, colours.reshape(-1, 3).tolist())
 

@@ -40,7 +40,7 @@ class Chart:
         return _LEFT + (self._size[0] - _LEFT - _RIGHT) * (number - 0.5) / self._rounds
 
     def _y(self, count: float) -> float:
-        step = _step(self._ceiling, 4)
+        step = tick_step(self._ceiling, 4)
         top = step * math.ceil(self._ceiling / step)
         return self._size[1] - _BOTTOM - (self._size[1] - _BOTTOM - _TOP) * count / top
 
@@ -51,11 +51,11 @@ class Chart:
     def _draw_finished(self) -> Image:
         width, height = self._size
         image = drawing.blank(width, height)
-        step = _step(self._ceiling, 4)
+        step = tick_step(self._ceiling, 4)
         for count in range(0, math.ceil(self._ceiling / step) * step + 1, step):
             image[round(self._y(count)), _LEFT:-_RIGHT] = drawing.FAINT if count else drawing.GREY
             drawing.text(image, str(count), (_LEFT - 6, self._y(count)), 12, drawing.GREY, align=1)
-        step = _step(self._rounds, 10)
+        step = tick_step(self._rounds, 10)
         for number in range(step, self._rounds + 1, step):
             drawing.text(
                 image, str(number), (self._x(number), self._y(0) + 11), 12, drawing.GREY, 0.5
@@ -85,7 +85,7 @@ class Chart:
         return image
 
 
-def _step(span: float, ticks: int) -> int:
+def tick_step(span: float, ticks: int) -> int:
     """The smallest of 1, 2, 5, 10, ... that needs no more than that many ticks."""
     steps = (digit * int(10**power) for power in range(10) for digit in (1, 2, 5))
     return next(step for step in steps if span <= step * ticks)

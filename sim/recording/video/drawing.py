@@ -80,6 +80,20 @@ def tint(image: Image, corners: ArrayLike, colour: Colour, opacity: float) -> No
         cv2.addWeighted(over, opacity, under, 1 - opacity, 0, dst=under)
 
 
+def hatch(image: Image, corners: ArrayLike, colour: Colour, bold: int = 1) -> None:
+    """Stripe and outline any polygon, (corners, 2). `bold` widens both, and their gaps."""
+    outline = _fixed(corners)
+    mask = np.zeros(image.shape[:2], dtype=np.uint8)
+    cv2.fillPoly(mask, [outline], (1,), cv2.LINE_8, _BITS)
+    left, top, width, height = cv2.boundingRect(mask)
+    rows, columns = np.ogrid[top : top + height, left : left + width]
+    stripes = (rows + columns) // bold % 8 < 2
+    opacity = (mask[rows, columns] * (bold * (0.07 + 0.22 * stripes)))[..., None]
+    under = image[top : top + height, left : left + width]
+    under[:] = np.rint(under + opacity * (np.array(colour) - under))
+    cv2.polylines(image, [outline], True, colour, 2 * bold - 1, cv2.LINE_AA, _BITS)
+
+
 def discs(image: Image, centres: ArrayLike, radius: float, colour: Colour, width: int = -1) -> None:
     """Filled, or rings of that `width`."""
     for centre in _fixed(centres).reshape(-1, 2).tolist():
@@ -123,9 +137,9 @@ def fitted_text(
 ) -> int:
     """As `text`, but smaller, and at last cut short, where it is wider than `room` [px]."""
     words, smallest = words[:400], max(0.7 * size, 10)
-    while size > smallest and _font(size, bold).getlength(words) > room:
+    while size > smallest and text_width(words, size, bold) > room:
         size -= 1
-    while len(words) > 1 and _font(size, bold).getlength(words) > room:
+    while len(words) > 1 and text_width(words, size, bold) > room:
         words = words[:-2] + "\N{HORIZONTAL ELLIPSIS}"
     return text(image, words, at, size, colour, bold=bold)
 
@@ -137,9 +151,13 @@ def badge(image: Image, words: str, centre: ArrayLike, colour: Colour) -> None:
     _paste(image, stamp, round(x - (width - 1) / 2), round(y - (height - 1) / 2))
 
 
+def text_width(words: str, size: int, bold: bool = False) -> float:
+    return _font(size, bold).getlength(words)
+
+
 @cache
 def badge_width(words: str) -> int:
-    return max(round(_font(12, True).getlength(words)) + 11 * (len(words) > 1), 19)
+    return max(round(text_width(words, 12, True)) + 11 * (len(words) > 1), 19)
 
 
 def _paste(image: Image, stamp: _Stamp, left: int, top: int) -> None:

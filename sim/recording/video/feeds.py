@@ -8,14 +8,18 @@ import cv2
 import numpy as np
 
 from perception.arrays import FloatArray, Image
+from perception.detector import Detections
 from sim.mission.records import FrameRecord, Shot
 from sim.recording import shapes
-from sim.recording.video import drawing
+from sim.recording.video import captions, drawing
 from sim.settings import Settings
+from sim.tables.text import printable
 from sim.world.meshes import drone_colour
 
 _LARGE = 70  # a tile from which words can be read [px]
+_BLACK = (12, 12, 14)
 _NO_IMAGE = (58, 64, 74)
+_LIE = (255, 70, 60)
 
 
 class Feeds:
@@ -53,38 +57,54 @@ class Feeds:
                 tile[:] = dark
             else:
                 self._dark.pop(number, None)
-                self._draw_shot(tile, shot)
+                self._draw_shot(tile, shot, captions.verdict(record, number))
             if side >= _LARGE:
                 name = f"Drone {number}" if number < team else "Fixed"
                 drawing.clear(tile[:17, : 8 * len(name) + 5], colour)
                 drawing.text(tile, name, (2, 7), 12, drawing.WHITE, bold=True)
 
-    def _draw_shot(self, tile: Image, shot: Shot) -> None:
-        frame, found, side = shot.frame, shot.detections, self._side
+    def _draw_shot(self, tile: Image, shot: Shot, verdict: str) -> None:
+        frame, found, side = shot.frame, shot.honest or shot.detections, self._side
         scene, large = self._settings.scene, side >= _LARGE
+        view = tile
+        if frame is None:
+            drawing.clear(tile, _NO_IMAGE)
+            if side > 120:
+                drawing.text(tile, "no image", (side - 3, 5), 11, drawing.FAINT, align=1)
+        else:
+            view = _fit(frame.image, tile)
 
         def pixels(points: FloatArray) -> FloatArray:
             if frame is None:  # as a camera above the searched ground would show them
                 offsets = points - (found.searched.low + found.searched.high) / 2
                 return (side - 1) / 2 - offsets[..., ::-1] * (side / self._settings.camera.view)
             seen = frame.camera.project(shapes.on_ground(points, scene.target_height))
-            return (seen + 0.5) * side / (frame.camera.width, frame.camera.height) - 0.5
+            return np.asarray((seen + 0.5) * (view.shape[1] / frame.camera.width) - 0.5)
 
-        if frame is None:
-            drawing.clear(tile, _NO_IMAGE)
+        def rings(detections: Detections, colour: drawing.Colour, width: int) -> None:
+            outlines = detections.positions[:, None] + 1.2 * scene.target_radius * shapes.CIRCLE
+            drawing.lines(view, pixels(outlines), colour, width, closed=True)
+
+        footprint = found.searched if frame is None else frame.footprint
+        if large and footprint.area > 0:
+            drawing.dashed(view, pixels(shapes.fence(footprint)), drawing.WHITE)
+        rings(found, drawing.TRACKED, 1 + (large and shot.lie is None))
+        if verdict:
+            cv2.convertScaleAbs(tile, tile, 0.55)
+        if shot.lie is not None:
+            rings(shot.detections, _LIE, 1 + large)
+        notes = [(f"LIES: {printable(shot.lie)}", drawing.ALARM)] if shot.lie is not None else []
+        notes += [(verdict.upper(), drawing.DARK)] if verdict else []
+        height = 18 if large else max(side // 8, 1)
+        for row, (words, colour) in enumerate(notes):
+            strip = tile[side - height * (row + 1) : side - height * row]
+            drawing.clear(strip, colour)
             if large:
-                drawing.text(tile, "no image", (side - 3, 7), 11, drawing.FAINT, align=1)
-        else:
-            _shrink(frame.image, tile)
-        if large:
-            footprint = found.searched if frame is None else frame.footprint
-            drawing.dashed(tile, pixels(shapes.fence(footprint)), drawing.WHITE)
-        rings = found.positions[:, None] + 1.2 * scene.target_radius * shapes.CIRCLE
-        drawing.lines(tile, pixels(rings), drawing.TRACKED, 1 + large, closed=True)
+                drawing.fitted_text(strip, words, (3, 9), 12, side - 6, drawing.WHITE, bold=True)
 
     def _blackout(self, words: str) -> Image:
         side = self._side
-        tile = drawing.blank(side, side, (12, 12, 14))
+        tile = drawing.blank(side, side, _BLACK)
         if side >= _LARGE:
             drawing.cross(tile, (side / 2, 0.45 * side), side / 8, side // 30)
             drawing.text(
@@ -95,10 +115,18 @@ class Feeds:
         return tile
 
 
-def _shrink(image: Image, tile: Image) -> None:
-    """Averaging pixels is fast only by halves, so first interpolate to a size that allows it."""
-    halvings = max(math.ceil(math.log2(len(image) / len(tile))), 0)
-    image = np.asarray(cv2.resize(image, (len(tile) << halvings,) * 2))
+def _fit(image: Image, tile: Image) -> Image:
+    """Shrink the image into the middle of the tile, and return that part of it."""
+    zoom = len(tile) / max(image.shape[:2])
+    height, width = (max(round(zoom * length), 1) for length in image.shape[:2])
+    if height != width:
+        drawing.clear(tile, _BLACK)
+    # Averaging pixels is fast only by halves, so first interpolate to a size that allows it.
+    halvings = max(math.ceil(-math.log2(zoom)), 0)
+    image = np.asarray(cv2.resize(image, (width << halvings, height << halvings)))
     for _ in range(halvings):
         image = np.asarray(cv2.resize(image, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA))
-    tile[:] = image
+    top, left = (len(tile) - height) // 2, (len(tile) - width) // 2
+    view = tile[top : top + height, left : left + width]
+    view[:] = image
+    return view

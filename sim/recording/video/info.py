@@ -10,9 +10,10 @@ import numpy as np
 
 from perception.arrays import FloatArray
 from perception.box import Box
+from perception.defence import Defence, Verdict
 from perception.detector import Detections
 from perception.tracker import Estimates
-from sim.mission.records import FrameRecord
+from sim.mission.records import FrameRecord, Shot
 from sim.recording import shapes
 from sim.settings import Settings
 from sim.vehicles.fleet import FlightState
@@ -26,6 +27,13 @@ _Record = TypeVar("_Record")
 
 
 @dataclass(frozen=True)
+class ZoneInfo:
+    outline: FloatArray  # (corners, 2) [m]
+    probability: float
+    effect: str  # jam or crash
+
+
+@dataclass(frozen=True)
 class MissionInfo:
     """The parts of a `Mission` that do not change while it flies."""
 
@@ -35,14 +43,34 @@ class MissionInfo:
     rounds: int
     choices: Mapping[str, str]  # the option of each group; it always names the planner
     simplified: tuple[str, ...] = ()  # the options that stand in for physics or for images
+    budget: int = 0  # drones that the attack may take
+    lies: bool = False  # the attack can make cameras lie
+    defended: bool = False  # a defence judges the cameras
+    zones: tuple[ZoneInfo, ...] = ()
+    zone_knowledge: str = "known"
 
     @classmethod
     def of(cls, mission: Mission, choices: Mapping[str, str]) -> MissionInfo:
-        named = {"planner": type(mission.planner).__name__, **choices}
-        simplified = tuple(mission.simplified)
-        return cls(
-            mission.settings, mission.arena, mission.stations, mission.rounds, named, simplified
+        # Imported here, as the drawing process need not load the planners.
+        from sim.failures.base import Failure
+        from sim.failures.zones import Zones
+
+        failure = mission.failure
+        info = cls(
+            mission.settings,
+            mission.arena,
+            mission.stations,
+            mission.rounds,
+            {"planner": type(mission.planner).__name__, **choices},
+            tuple(mission.simplified),
+            mission.budget,
+            lies=type(failure).lies is not Failure.lies,
+            defended=type(mission.defence) is not Defence,
         )
+        if not isinstance(failure, Zones):
+            return info
+        zones = (ZoneInfo(zone.outline, zone.probability, zone.effect) for zone in failure.zones)
+        return replace(info, zones=tuple(zones), zone_knowledge=failure.knowledge)
 
 
 def believed_density(mission: Mission, record: FrameRecord) -> FloatArray | None:
@@ -53,10 +81,15 @@ def believed_density(mission: Mission, record: FrameRecord) -> FloatArray | None
     return shapes.intensity(belief, mission.arena, _HEAT_CELLS)
 
 
-def plain_frame(record: FrameRecord) -> FrameRecord:
+def plain_frame(record: FrameRecord, images: bool = True) -> FrameRecord:
     """Without classes of the user's, which another process may be unable to import."""
     shots = {
-        camera: replace(shot, detections=plain(Detections, shot.detections))
+        camera: Shot(
+            shot.frame if images else None,
+            plain(Detections, shot.detections),
+            shot.lie,
+            shot.honest and plain(Detections, shot.honest),
+        )
         for camera, shot in record.shots.items()
     }
     return replace(
@@ -65,6 +98,7 @@ def plain_frame(record: FrameRecord) -> FrameRecord:
         targets=plain(TargetState, record.targets),
         shots=shots,
         estimates=plain(Estimates, record.estimates),
+        verdict=plain(Verdict, record.verdict),
     )
 
 

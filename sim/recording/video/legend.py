@@ -2,44 +2,101 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
-from perception.arrays import Image
+from perception.arrays import FloatArray, Image
 from sim.recording import shapes
 from sim.recording.video import drawing, signs
+from sim.recording.video.info import MissionInfo
 from sim.world.meshes import drone_colour
 
+Entry = tuple[str, Callable[[Image, FloatArray], object]]  # words, and what draws the sign there
 
-def draw_legend(image: Image, heat: bool, covered: bool) -> None:
-    square = np.array([[-9, -9], [9, -9], [9, 9], [-9, 9]])
-    rows = [
-        "Drone",
-        "Its camera\nis off",
-        "Ground in\nview now",
-        "Chosen for\nthis round",
-        "Chosen, but\nunwatched",
-        "Target tracked\nthis round",
-        "Other target",
-        "Believed\ndensity" if heat else "Estimate, with\nuncertainty",
-        *(["Smoke or\ncanopy"] if covered else []),
-    ]
-    icons = np.array([(14, 34 + 44 * row) for row in range(len(rows))], dtype=float)
-    for (_, y), words in zip(icons, rows, strict=True):
-        parts = words.split("\n")
-        for place, part in enumerate(parts):
-            drawing.text(image, part, (32, y + 15 * place - 7.5 * (len(parts) - 1)), 13)
-    signs.drone(image, icons[0], 0, on=True, numbered=True)
-    signs.drone(image, icons[1], 0, on=False, numbered=True)
-    drawing.lines(image, [icons[2] + square], drone_colour(0), 2, closed=True)
-    signs.region(image, icons[3] + square, 0, on=True)
-    signs.region(image, icons[4] + square, 0, on=False)
-    signs.targets(image, icons[5], 5, tracked=True)
-    signs.targets(image, icons[6], 5, tracked=False)
-    if heat:
+_SQUARE = np.array([[-9, -9], [9, -9], [9, 9], [-9, 9]])
+_KNOWLEDGE = {"known": "known", "learned": "being learned", "ignored": "ignored"}
+
+DRONE: Entry = ("Drone", lambda image, at: signs.drone(image, at, 0, on=True, numbered=True))
+OFF: Entry = ("Its camera\nis off", lambda image, at: signs.drone(image, at, 0, False, True))
+IN_VIEW: Entry = (
+    "Ground in\nview now",
+    lambda image, at: drawing.lines(image, [at + _SQUARE], drone_colour(0), 2, closed=True),
+)
+CHOSEN: Entry = (
+    "Chosen for\nthis round",
+    lambda image, at: signs.region(image, at + _SQUARE, 0, on=True),
+)
+UNWATCHED: Entry = (
+    "Chosen, but\nunwatched",
+    lambda image, at: signs.region(image, at + _SQUARE, 0, on=False),
+)
+TRACKED: Entry = ("Target tracked\nthis round", lambda image, at: signs.targets(image, at, 5, True))
+MISSED: Entry = (
+    "Missed: the camera\nabove it was off",
+    lambda image, at: signs.missed(image, at, 5),
+)
+OTHER: Entry = ("Other target", lambda image, at: signs.targets(image, at, 5, tracked=False))
+
+
+def belief(heat: bool) -> Entry:
+    def blur(image: Image, at: FloatArray) -> None:
         for radius in range(10, 0, -1):
             drawing.discs(
-                image, icons[7], radius, drawing.mix(drawing.BELIEF, drawing.PAPER, radius / 11)
+                image, at, radius, drawing.mix(drawing.BELIEF, drawing.PAPER, radius / 11)
             )
-    else:
-        drawing.lines(image, [icons[7] + shapes.CIRCLE * (11, 7)], drawing.BELIEF, closed=True)
-    drawing.discs(image, icons[8:], 10, drawing.GREY, 1)
+
+    def ellipse(image: Image, at: FloatArray) -> None:
+        drawing.lines(image, [at + shapes.CIRCLE * (11, 7)], drawing.BELIEF, closed=True)
+
+    return ("Believed\ndensity", blur) if heat else ("Estimate, with\nuncertainty", ellipse)
+
+
+def hazards(mission: MissionInfo, covered: bool) -> list[Entry]:
+    """The signs that only some runs have."""
+
+    def hatched(colour: drawing.Colour) -> Callable[[Image, FloatArray], None]:
+        return lambda image, at: drawing.hatch(image, at + _SQUARE, colour)
+
+    entries: list[Entry] = []
+    if mission.lies:
+        entries.append(("Reported by\na liar", signs.lies))
+    if mission.defended:
+        entries.append(("Camera not\nbelieved", lambda image, at: signs.doubt(image, at + _SQUARE)))
+    if covered:
+        entries.append(
+            ("Smoke or\ncanopy", lambda image, at: drawing.discs(image, at, 10, drawing.GREY, 1))
+        )
+    if mission.zones:
+        colour = signs.zone_colour(mission.zones[0])
+        entries.append((f"Risk zone,\n{_KNOWLEDGE[mission.zone_knowledge]}", hatched(colour)))
+    if mission.settings.arena.no_fly:
+        entries.append(("No-fly zone", hatched(drawing.DARK)))
+    return entries
+
+
+def draw_column(image: Image, entries: Sequence[Entry]) -> None:
+    step = min(44, (len(image) - 40) / len(entries))
+    for row, entry in enumerate(entries):
+        _draw(image, entry, 14, 12 + step * (row + 0.5), 13 if step > 34 else 12)
+
+
+def draw_row(image: Image, entries: Sequence[Entry]) -> None:
+    size = 13 if len(entries) < 10 else 11
+    widths = [
+        50 + max(drawing.text_width(line, size) for line in words.split("\n"))
+        for words, _ in entries
+    ]
+    spare = min((image.shape[1] - sum(widths)) / len(entries), 20)
+    left = (image.shape[1] - sum(widths) - spare * len(entries)) / 2 + 24
+    for entry, width in zip(entries, widths, strict=True):
+        _draw(image, entry, left, len(image) / 2, size)
+        left += width + spare
+
+
+def _draw(image: Image, entry: Entry, x: float, y: float, size: int) -> None:
+    words, sign = entry
+    sign(image, np.rint([x, y]))
+    lines = words.split("\n")
+    for place, line in enumerate(lines):
+        drawing.text(image, line, (x + 18, y + (size + 2) * (place - (len(lines) - 1) / 2)), size)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from perception.arrays import FloatArray, Image
+from perception.arrays import BoolArray, FloatArray, Image
 from sim.mission.records import LOST, FrameRecord, PlanRecord
 from sim.recording import shapes
 from sim.recording.video import drawing, signs
@@ -43,8 +43,17 @@ class Map:
         self._plan = plan
         self._planned = self._empty
 
-    def draw(self, image: Image, record: FrameRecord, density: FloatArray | None = None) -> None:
-        """`density` is the belief [targets/m^2] where it has no single estimates."""
+    def draw(
+        self,
+        image: Image,
+        record: FrameRecord,
+        density: FloatArray | None = None,
+        missed: BoolArray | None = None,
+    ) -> None:
+        """`density` is the belief [targets/m^2] where it has no single estimates.
+
+        `missed` says which targets to mark as lost to the attack.
+        """
         working = working_drones(record)
         if self._planned is self._empty or working != self._planned_for:
             self._planned, self._planned_for = self._draw_plan(working), working
@@ -59,15 +68,23 @@ class Map:
         positions = record.flight.positions
         footprints = self._pixels(shapes.squares(positions, self._footprint))
         for drone in working:
-            drawing.lines(
-                image, [footprints[drone]], drone_colour(drone), 1 + self._few, closed=True
-            )
-        dots = self._pixels(record.targets.positions)
-        signs.targets(image, dots[~record.tally.marks], self._dot, tracked=False)
-        signs.targets(image, dots[record.tally.marks], self._dot, tracked=True)
+            if drone in record.verdict.held_back:
+                signs.doubt(image, footprints[drone])
+            else:
+                width = 1 + self._few
+                drawing.lines(image, [footprints[drone]], drone_colour(drone), width, closed=True)
+        dots, tracked = self._pixels(record.targets.positions), record.tally.marks
+        signs.targets(image, dots[~tracked], self._dot, tracked=False)
+        if missed is not None:
+            signs.missed(image, dots[missed], self._dot)
+        signs.targets(image, dots[tracked], self._dot, tracked=True)
+        for camera in record.lies:
+            signs.lies(image, self._pixels(record.shots[camera].detections.positions))
         centres = self._pixels(positions[:, :2])
         for drone, centre in enumerate(_side_by_side(centres) if self._few else centres):
             signs.drone(image, centre, drone, drone in working, self._few)
+            if drone in working and record.round and record.shots[drone].lie is not None:
+                drawing.discs(image, centre, 11 if self._few else 5, drawing.ALARM, 2)
 
     def _pixels(self, points: FloatArray) -> FloatArray:
         return (self._size - 1) / 2 - self._scale * (points - self._centre)[..., ::-1]
@@ -80,10 +97,20 @@ class Map:
             corners = self._pixels(shapes.squares(np.array(centre), self._footprint))
             drawing.tint(image, corners, drawing.DARK, 0.08)
             drawing.lines(image, [corners], drawing.DARK, 1, closed=True)
+        self._draw_restricted(image)
         drawing.lines(image, [fence], drawing.GREY, closed=True)
         words = f"{self._side:g} m square; x up, y left"
         drawing.text(image, words, (fence[:, 0].max(), self._size - 8), 11, drawing.GREY, align=1)
         return image
+
+    def _draw_restricted(self, image: Image) -> None:
+        layer, zones = image.copy(), self._mission.zones
+        signs.restricted_ground(layer, self._mission, self._pixels)
+        for zone in zones if len(zones) <= drawing.MAX_NUMBERED else ():
+            x, y = self._pixels(zone.outline).clip(0, self._size).mean(axis=0)
+            words = f"{zone.effect} {zone.probability:.0%}"
+            drawing.text(layer, words, (x, y), 12, signs.zone_colour(zone), 0.5, bold=True)
+        image[self._inside] = layer[self._inside]
 
     def _draw_plan(self, working: frozenset[int]) -> Image:
         if self._plan is None:

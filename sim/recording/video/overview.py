@@ -11,7 +11,7 @@ from perception.arrays import FloatArray, Image
 from perception.camera import Camera
 from sim.mission.records import FrameRecord
 from sim.recording import shapes
-from sim.recording.video import bodies, captions, drawing
+from sim.recording.video import bodies, captions, drawing, signs
 from sim.recording.video.info import MissionInfo, working_drones
 from sim.world.cover import Cover
 from sim.world.ground import Ground
@@ -35,7 +35,7 @@ class Overview:
         self._drone_pixels = scale * DRONE_RADIUS * pixels_per_metre
         self._few = team <= drawing.MAX_NUMBERED
         self._drone_radius = scale * DRONE_RADIUS
-        self._targets = bodies.Targets(mission.settings.scene, ground, camera, pixels_per_metre)
+        self._targets = bodies.Targets(mission.settings, ground, camera, pixels_per_metre)
         self._background = _background(mission, ground, camera, pixels_per_metre)
         note = f"Drones drawn {scale} times life size"
         drawing.text(self._background, note, (8, height - 12), 11, drawing.GREY)
@@ -92,11 +92,8 @@ class Overview:
     def _label(self, image: Image, eyes: FloatArray, record: FrameRecord) -> None:
         """Each label takes the first place around its drone that covers no drone or label."""
         taken = [(eye, self._drone_pixels) for eye in eyes]  # centres and half widths
-        working = working_drones(record)
         for drone, eye in enumerate(eyes):
-            on = drone in working
-            state = "" if on else " off" if record.flight.available[drone] else " lost"
-            words = f"{drone}{state}"
+            words, colour = captions.label(record, drone)
             half = drawing.badge_width(words) / 2
             aside = self._drone_pixels + half + 4
             places = eye + np.array([(aside, 0), (-aside, 0), (0, -23), (0, 23)])
@@ -105,7 +102,7 @@ class Overview:
             clashes = (gaps[..., 0] < half + widths) & (gaps[..., 1] < 18)
             place = places[np.argmin(clashes.sum(axis=1))]
             taken.append((place, half))
-            drawing.badge(image, words, place, drone_colour(drone) if on else drawing.ALARM)
+            drawing.badge(image, words, place, colour)
 
 
 def _spectator(mission: MissionInfo, width: int, height: int) -> Camera:
@@ -132,14 +129,20 @@ def _background(
     mission: MissionInfo, ground: Ground, camera: Camera, pixels_per_metre: float
 ) -> Image:
     size = round(2 * pixels_per_metre * (ground.area.x_max - ground.area.x_min))
-    texture = cv2.resize(ground.texture, (size, size), interpolation=cv2.INTER_AREA)
+    shrunk = cv2.resize(ground.texture, (size, size), interpolation=cv2.INTER_AREA)
+    texture, area = np.asarray(shrunk, dtype=np.uint8), ground.area
+
+    def texels(points: FloatArray) -> FloatArray:
+        return np.asarray(((area.high - points) / (area.high - area.low))[:, ::-1] * size - 0.5)
+
+    signs.restricted_ground(texture, mission, texels, bold=3)
     fine = replace(
         camera,
         focal_length=2 * camera.focal_length,
         width=2 * camera.width,
         height=2 * camera.height,
     )
-    image = warp(np.asarray(texture), ground.area, 0.0, fine)
+    image = warp(texture, area, 0.0, fine)
     inside = np.zeros(image.shape[:2], dtype=np.uint8)
     corners = fine.project(shapes.on_ground(shapes.fence(mission.arena)))
     cv2.fillConvexPoly(inside, np.rint(corners).astype(np.int32), 1)

@@ -6,11 +6,10 @@ import numpy as np
 
 from perception.arrays import FloatArray, Image
 from sim.mission.records import FrameRecord, PlanRecord, RoundRecord
-from sim.recording.video import captions, drawing
+from sim.recording.video import captions, drawing, legend
 from sim.recording.video.chart import Chart
 from sim.recording.video.feeds import Feeds
 from sim.recording.video.info import MissionInfo
-from sim.recording.video.legend import draw_legend
 from sim.recording.video.map import Map
 from sim.recording.video.overview import Overview
 from sim.world.cover import Cover
@@ -23,6 +22,10 @@ _MAP = np.s_[72:512, 696:1136]
 _LEGEND = np.s_[72:512, 1138:1280]
 _FEEDS = np.s_[542:716, 16:692]
 _CHART = np.s_[520:716, 700:1272]
+_SIGNS = (
+    *(legend.DRONE, legend.OFF, legend.IN_VIEW, legend.CHOSEN, legend.UNWATCHED),
+    *(legend.TRACKED, legend.OTHER),
+)
 
 
 class Page:
@@ -31,7 +34,7 @@ class Page:
     def __init__(self, mission: MissionInfo, ground: Ground | None, cover: Cover | None) -> None:
         self.image = image = drawing.blank(*SIZE)
         self._mission = mission
-        self._covered = cover is not None
+        self._hazards = legend.hazards(mission, cover is not None)
         ground = ground or Ground(mission.settings, mission.arena)
         self._overview = Overview(mission, ground, cover, *_size(image[_OVERVIEW]))
         self._map = Map(mission, cover, len(image[_MAP]))
@@ -51,7 +54,8 @@ class Page:
     def draw(self, record: FrameRecord, density: FloatArray | None) -> None:
         image, tally = self.image, record.tally
         if self._shown is None:
-            draw_legend(image[_LEGEND], density is not None, self._covered)
+            entries = [*_SIGNS, legend.belief(heat=density is not None), *self._hazards]
+            legend.draw_column(image[_LEGEND], entries)
         status = captions.status(record)
         shown = (record.round, status, tally.tracked, tally.present)
         if shown != self._shown:

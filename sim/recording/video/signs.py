@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from perception.arrays import FloatArray, Image
 from sim.recording.video import drawing
+from sim.recording.video.info import MissionInfo, ZoneInfo
 from sim.world.meshes import drone_colour
 
 _UNSEEN = (120, 125, 132)
+_JAMMED = (214, 110, 10)
+_DIAMOND = 7 * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 
 
 def region(image: Image, corners: FloatArray, number: int, on: bool) -> None:
@@ -44,3 +49,32 @@ def drone(image: Image, centre: FloatArray, number: int, on: bool, numbered: boo
         drawing.badge(image, str(number), centre, drone_colour(number))
     elif on:
         drawing.discs(image, centre, 3, drone_colour(number))
+
+
+def missed(image: Image, centres: FloatArray, radius: float) -> None:
+    drawing.discs(image, centres, radius, drawing.ALARM)
+
+
+def lies(image: Image, centres: FloatArray) -> None:
+    """Where a lying camera says that targets are."""
+    drawing.lines(image, centres.reshape(-1, 1, 2) + _DIAMOND, drawing.ALARM, 1, closed=True)
+
+
+def doubt(image: Image, corners: FloatArray) -> None:
+    """The ground in view of a camera that the defence holds back."""
+    drawing.tint(image, corners, drawing.DARK, 0.15)
+    drawing.dashed(image, corners, drawing.DARK, 2)
+
+
+def zone_colour(zone: ZoneInfo) -> drawing.Colour:
+    return drawing.ALARM if zone.effect == "crash" else _JAMMED
+
+
+def restricted_ground(
+    image: Image, mission: MissionInfo, pixels: Callable[[FloatArray], FloatArray], bold: int = 1
+) -> None:
+    """Risk zones and no-fly polygons, on a view from above."""
+    for zone in mission.zones:
+        drawing.hatch(image, pixels(zone.outline), zone_colour(zone), bold)
+    for corners in mission.settings.arena.no_fly:
+        drawing.hatch(image, pixels(np.array(corners)), drawing.DARK, bold)
