@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from sim.errors import RunError
 from sim.interrupts import Interrupts
 from sim.mission.observers import ObserverGroup
 from sim.mission.records import Observer
-from sim.recording.folder import claim_folder, claim_video
+from sim.recording.folder import claim_folder, claimed_video
 from sim.recording.summary import Summary
 from sim.recording.tables import Tables
 from sim.recording.terminal import ProgressBar, print_results
@@ -34,34 +34,35 @@ def run_config(
     Raises `InputError` before anything starts. After `RunError` or `KeyboardInterrupt`, the
     folder holds all that was finished.
     """
-    folder, origin = Path(folder), origin_of(cfg)
+    folder, interrupts = Path(folder), Interrupts()
     simulation = Simulation.from_config(cfg, folder)
     settings = simulation.mission.settings
     check_viewers(settings)
-    config = {key: value for key, value in resolved(cfg).items() if key != ORIGIN_KEY}
-    interrupts, video = Interrupts(), None
-    with interrupts.caught():
-        try:
-            if settings.video.enabled:
-                video = claim_video(settings.video.dir, origin.choices, settings.seed)
-            claim_folder(folder, config, origin.overrides)
-            summary = Summary(folder, simulation.scorer, origin.choices)
-            summary.video, summary.simplified = video, simulation.mission.simplified
-            _fly(simulation, folder, summary, interrupts, observers, quiet)
-        finally:
-            if video is not None and video.exists() and not video.stat().st_size:
-                video.unlink()
+    with (
+        interrupts.caught(),
+        claimed_video(settings, simulation.choices) as video,
+        recorded(simulation, folder, interrupts, observers, video, quiet) as summary,
+    ):
+        while not simulation.done:
+            simulation.step()
     return summary.content()
 
 
-def _fly(
+@contextmanager
+def recorded(
     simulation: Simulation,
     folder: Path,
-    summary: Summary,
     interrupts: Interrupts,
-    extra_observers: Sequence[Observer],
-    quiet: bool,
-) -> None:
+    extra_observers: Sequence[Observer] = (),
+    video: Path | None = None,
+    quiet: bool = True,
+) -> Iterator[Summary]:
+    """Start the simulation, and save in `folder` every round that the block steps."""
+    cfg = simulation.config
+    config = {key: value for key, value in resolved(cfg).items() if key != ORIGIN_KEY}
+    claim_folder(folder, config, origin_of(cfg).overrides)
+    summary = Summary(folder, simulation.scorer, simulation.choices)
+    summary.video, summary.simplified = video, simulation.mission.simplified
     cv2.setNumThreads(1)  # images this small gain nothing from threads, and sweeps lose
     mission, cleanup, observers = simulation.mission, ExitStack(), []
 
@@ -84,8 +85,7 @@ def _fly(
             simulation.attach(ObserverGroup(observers, interrupts))
             cleanup.callback(simulation.close)  # last in, so that landing comes first
             simulation.reset()
-            while not simulation.done:
-                simulation.step()
+            yield summary
         finally:
             with interrupts.held():
                 cleanup.close()

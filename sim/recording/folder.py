@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from omegaconf import OmegaConf
 
 from sim.errors import InputError
 from sim.recording.tables import ROUNDS_FILE
+from sim.settings import Settings
 
 
 def claim_folder(folder: Path, config: Mapping[str, object], overrides: Sequence[str]) -> None:
@@ -38,6 +40,20 @@ def claim_video(folder: Path, choices: Mapping[str, str], seed: int) -> Path:
         return next(filter(_create, paths)).absolute()
     except OSError as error:
         raise unwritable("video.dir", folder, error) from error
+
+
+@contextmanager
+def claimed_video(settings: Settings, choices: Mapping[str, str]) -> Iterator[Path | None]:
+    """The video's file, if one is wanted. It is removed again if it stays empty."""
+    if not settings.video.enabled:
+        yield None
+        return
+    video = claim_video(settings.video.dir, choices, settings.seed)
+    try:
+        yield video
+    finally:
+        if video.exists() and not video.stat().st_size:
+            video.unlink()
 
 
 def unwritable(key: str, folder: object, error: OSError) -> InputError:

@@ -1,0 +1,1 @@
+"""`python -m sim.compare`: several planners side by side in one video."""
