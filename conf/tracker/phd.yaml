@@ -14,3 +14,4 @@ map_cell: 2.0  # side of that map's cells [m]
 kernel: 0.15  # standard deviation at which a Gaussian kernel is split [m]
 vaguest: 0.7  # root mean square error beyond which a target is counted but given no position [m]
 samples: 64  # kernels, and forecast paths, for each expected target [count]
+learn_arrivals: true  # in an open arena, learn where and how often unseen targets turn up

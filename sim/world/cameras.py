@@ -65,7 +65,7 @@ class Cameras(Rig):
     def occluded(self, scene: Scene, number: int, positions: FloatArray) -> BoolArray:
         """Which targets at these positions, (m, 2), a lower drone or the cover partly hides."""
         eyes = np.tile(self.positions(scene.flight)[number], (len(positions), 1))
-        return self.hidden(eyes, positions, scene.flight.positions, scene.flight.time)
+        return self.hidden(eyes, positions, np.zeros(len(eyes), dtype=np.int64), [scene.flight])
 
     def close(self) -> None:
         if self._renderer is not None:

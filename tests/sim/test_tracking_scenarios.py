@@ -52,3 +52,9 @@ def test_crowd_sees_real_pedestrians():
     detection = run("+scenario=crowd", f"targets.file={UCY}", "rounds=4").summary["detection"]
     assert detection["recall"] > 0.9
     assert detection["precision"] > 0.9
+
+
+def test_a_narrow_margin_and_a_fixed_camera_do_not_inflate_the_count():
+    narrow = "camera.margin=0", "camera.fixed=[[0,0]]", "camera.resolution=128"
+    result = run("+scenario=search", "vehicle=kinematic", "rounds=6", *narrow)
+    assert result.rounds[-1]["estimated_count"] == pytest.approx(30, rel=0.15)

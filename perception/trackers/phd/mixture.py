@@ -13,6 +13,7 @@ import numpy as np
 from perception.arrays import BoolArray, FloatArray, IntArray
 
 UNSEEN = -1  # the origin of kernels that descend from no detection
+LOST = -2  # that of kernels whose target has been out of sight too long to tell from others
 SPLIT_SHARE = 0.25  # of its covariance that a kernel keeps when it is split
 
 
@@ -23,7 +24,12 @@ class Mixture:
     states: FloatArray  # (4, n) means: x, y [m], then their rates [m/s]
     spreads: FloatArray  # (3, 2, n) on each axis: var(x), cov(x, v), var(v)
     weights: FloatArray  # (n,) [targets]
-    origins: IntArray  # (n,) number of the detection that a kernel descends from, or UNSEEN
+    origins: IntArray  # (n,) number of the detection that a kernel descends from, UNSEEN or LOST
+
+    @property
+    def owners(self) -> IntArray:
+        """Each kernel's known target, counted from 1; 0 where it has none."""
+        return np.maximum(self.origins + 1, 0)
 
     def take(self, which: IntArray | BoolArray) -> Mixture:
         index = np.flatnonzero(which) if which.dtype == bool else which
@@ -71,6 +77,11 @@ class Mixture:
             return self
         pieces = self.take(unfit).resampled(quantum, rng)
         pieces.scatter(SPLIT_SHARE, rng)
+        # Thinning is fair only on average, and a known target must not gain or lose by it.
+        before = np.bincount(self.owners[unfit], self.weights[unfit])
+        owners = pieces.owners
+        after = np.bincount(owners, pieces.weights)[owners]
+        pieces.weights[:] *= np.where(before[owners] > quantum, before[owners] / after, 1.0)
         return join(self.take(~unfit), pieces)
 
 

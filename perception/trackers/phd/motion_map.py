@@ -9,7 +9,7 @@ from perception.box import Box
 from perception.trackers.phd.mixture import Flow, Mixture
 
 MAX_CELLS = 256  # along one side
-PRIOR_WATCH = 10.0  # [target seconds] that the model's own velocity is worth in every cell
+PRIOR_WATCH = 10.0  # [target seconds] that the arena's spread of velocities is worth in a cell
 SETTLED = 0.25  # a velocity is learned from once its variance is below this share of the model's
 
 
@@ -25,9 +25,8 @@ class MotionMap:
         self._low, self._cell = arena.low[:, None], (sides / self._shape)[:, None]
         self._variance = velocity_sigma**2
         cells = int(self._shape.prod())
-        self._watched = np.full(cells, PRIOR_WATCH)  # [target seconds]
+        self._watched = np.zeros(cells)  # [target seconds]
         self._moments = np.zeros((4, cells))  # time integrals of vx, vy, then of their squares
-        self._moments[2:] = PRIOR_WATCH * self._variance
         self._summarise()
 
     def at(self, positions: FloatArray) -> Flow:
@@ -46,7 +45,12 @@ class MotionMap:
         self._summarise()
 
     def _summarise(self) -> None:
-        self._flows = self._moments / self._watched
+        # Where targets are faster than the model, the rest of the arena expects that too.
+        squares = float(self._moments[2:].sum()) / 2 + PRIOR_WATCH * self._variance
+        spread = max(squares / (self._watched.sum() + PRIOR_WATCH), self._variance)
+        self._flows = self._moments.copy()
+        self._flows[2:] += PRIOR_WATCH * spread
+        self._flows /= self._watched + PRIOR_WATCH
         self._flows[2:] -= self._flows[:2] ** 2
 
     def _cells(self, positions: FloatArray) -> IntArray:

@@ -13,14 +13,16 @@ from perception.ranges import require_between, require_positive
 from perception.tracker import Estimates, Forecast, Prior
 from perception.trackers.fusion import require_finite
 from perception.trackers.motion import LONGEST_STEP, Motion, elapsed, roll_out
-from perception.trackers.phd.mixture import UNSEEN, Mixture, join, kernels, merged
+from perception.trackers.phd.mixture import LOST, UNSEEN, Mixture, join, kernels, merged
 from perception.trackers.phd.motion_map import MotionMap
+from perception.trackers.phd.stream import Stream
 from perception.trackers.phd.unseen import UnseenDensity
 from perception.trackers.phd.update import Sensor, correct
 from perception.trackers.sampling import VARIANCE_FLOOR, anywhere, entering
 from perception.trackers.walls import Walls
 
 MAX_KERNELS = 200_000  # beyond this, each target gets fewer than `samples`
+STREAM_KERNELS = (1000, 8000)  # the fewest and the most that stand for unseen arrivals
 LOCATED = 0.5  # [targets] the kernels of one detection give an estimate while they weigh this much
 
 
@@ -48,6 +50,7 @@ class PhdTracker:
         kernel: float = 0.15,
         vaguest: float = 0.7,
         samples: int = 64,
+        learn_arrivals: bool = False,
     ) -> None:
         require_positive(lifetime=lifetime, map_cell=map_cell, vaguest=vaguest)
         require_between(0.0, 1e3, margin=margin, birth_rate=birth_rate)
@@ -60,7 +63,7 @@ class PhdTracker:
         self._birth_rate, self._lifetime = birth_rate, lifetime
         self._learn_motion, self._map_cell = learn_motion, map_cell
         self._kernel, self._vaguest = kernel, vaguest
-        self._samples = samples
+        self._samples, self._learn_arrivals = samples, learn_arrivals
 
     def start(self, prior: Prior, rng: np.random.Generator) -> None:
         self._time = 0.0
@@ -69,17 +72,20 @@ class PhdTracker:
         self._updates = 0
         self._walls = Walls(prior, self._margin)
         self._map = MotionMap(prior.arena, self._map_cell, self._motion.velocity_sigma)
-        self._detections = 0  # so far; numbers the origins
+        self._detections = 0  # origins in use
         self._unseen_density = (
             UnseenDensity() if prior.closed and not len(prior.positions) else None
         )
-        if len(prior.positions):
-            positions, variance = prior.positions.T, prior.sigma**2 + VARIANCE_FLOOR
-            self._mixture = self._numbered(
-                kernels(positions, variance, self._map.at(positions), 1.0)
-            )
-        else:
-            self._mixture = self._unseen(self._first_guess)
+        self._stream: Stream | None = None
+        unseen = self._first_guess
+        if self._learn_arrivals and not prior.closed:
+            covering = np.clip(prior.arena.area / (5 * self._kernel**2), *STREAM_KERNELS)
+            unseen, guess = float(covering) / self._samples, len(prior.positions) or unseen
+            sigma = self._motion.velocity_sigma
+            self._stream = Stream(prior.arena, unseen, guess, sigma, self._map_cell / 2)
+        positions, variance = prior.positions.T, prior.sigma**2 + VARIANCE_FLOOR
+        known = self._numbered(kernels(positions, variance, self._map.at(positions), 1.0))
+        self._mixture = known if len(prior.positions) else self._unseen(unseen)
 
     def update(self, time: float, looks: Sequence[Detections]) -> None:
         require_finite(looks)
@@ -89,27 +95,27 @@ class PhdTracker:
         steps = math.ceil(dt / LONGEST_STEP)
         for _ in range(steps):
             self._predict(dt / steps)
+        self._renumber()
         before = self._seen_and_unseen()
+        weights, factors = self._mixture.weights.copy(), self._factors()
+        self._mixture.weights[:] *= factors
         for look in looks:
-            self._walls.admit(look.positions, look.covariances)
-            found = correct(self._mixture, look, self._sensor, self._map.at(look.positions.T))
-            found = found.take(found.weights > 0)
-            if len(found.weights):
-                self._mixture = join(self._mixture, self._numbered(found))
-                if self._learn_motion:
-                    self._map.learn(found, dt)
+            self._take_in(look, dt)
+        self._mixture.weights[: len(factors)] /= factors
+        if self._stream is not None:
+            self._stream.learn(self._mixture, weights, dt)
         if self._unseen_density is not None:
             discovered, unseen_change = self._seen_and_unseen() - before
             unseen = self._mixture.origins == UNSEEN
             self._mixture.weights[unseen] *= self._unseen_density.revise(-unseen_change, discovered)
 
     def estimates(self) -> Estimates:
-        seen = self._mixture.take(self._mixture.origins != UNSEEN)
+        seen = self._mixture.take(self._mixture.origins >= 0)
         origins, groups = np.unique(seen.origins, return_inverse=True)
         families = merged(seen, groups, len(origins))
         sharp = families.spreads[0].sum(axis=0) <= self._vaguest**2
         positions = families.states[:2, sharp & (families.weights >= LOCATED)].T
-        return Estimates(None, positions, None, float(self._mixture.weights.sum()))
+        return Estimates(None, positions, None, float(self._mixture.weights @ self._factors()))
 
     def forecast(self, horizons: FloatArray) -> Forecast:
         rng = np.random.default_rng([self._forecast_seed, self._updates])
@@ -119,7 +125,46 @@ class PhdTracker:
         samples.scatter(0.0, rng)
         self._walls.reflect(samples.states)
         paths = roll_out(samples.states, horizons, self._step, self._walls, rng)
-        return Forecast(paths, samples.weights, None)
+        if self._stream is None:
+            return Forecast(paths, samples.weights, None)
+        due = self._stream.inflow * float(np.max(horizons, initial=0.0))
+        count = min(self._kernel_count(due), STREAM_KERNELS[1])
+        paths = np.concatenate([paths, self._stream.coming(np.asarray(horizons), count, rng)])
+        weights = np.append(samples.weights, np.full(count, due / max(count, 1)))
+        unseen = np.append(samples.origins == UNSEEN, np.ones(count, dtype=bool))
+        weights[unseen] *= self._stream.along(paths[unseen])
+        return Forecast(paths, weights, None)
+
+    def _take_in(self, look: Detections, dt: float) -> None:
+        self._walls.admit(look.positions, look.covariances)
+        flow = self._map.at(look.positions.T)
+        found = correct(self._mixture, look, self._sensor, flow, bernoulli=True)
+        found = found.take(found.weights > 0)
+        if len(found.weights):
+            self._mixture = join(self._mixture, self._numbered(found))
+            if self._learn_motion:
+                self._map.learn(found, dt)
+
+    def _factors(self) -> FloatArray:
+        """By what each kernel's weight is multiplied to give targets."""
+        if self._stream is None:
+            return np.ones(len(self._mixture.weights))
+        return self._stream.factors(self._mixture)
+
+    def _renumber(self) -> None:
+        """Give up on targets that have spread too far, and close the gaps between origins."""
+        mixture = self._mixture
+        owners, weights = mixture.owners, mixture.weights
+        x, y = mixture.states[:2] - self._walls.room.low[:, None]
+        total, sum_x, sum_y, squares = (
+            np.bincount(owners, values, 1)
+            for values in (weights, weights * x, weights * y, weights * (x * x + y * y))
+        )
+        kept = total * squares - sum_x**2 - sum_y**2 < (total * self._vaguest) ** 2
+        kept[0] = False
+        numbers = np.where(kept, np.cumsum(kept) - 1, LOST)
+        mixture.origins[:] = np.where(owners > 0, numbers[owners], mixture.origins)
+        self._detections = int(kept.sum())
 
     def _seen_and_unseen(self) -> FloatArray:
         """The weight that descends from a detection, and the rest [targets]."""
@@ -134,15 +179,19 @@ class PhdTracker:
         mixture.predict(*self._motion.axis_transition(dt), dt, self._map.at(mixture.states[:2]))
         if not self._walls.closed:
             mixture.weights[:] *= math.exp(-dt / self._lifetime)
-            mixture = join(mixture, self._unseen(self._birth_rate * dt))
+            births = self._birth_rate
+            if (stream := self._stream) is not None:  # it also makes up for its own deaths
+                births = stream.weight * (births / max(stream.guess, 1.0) + 1 / self._lifetime)
+            mixture = join(mixture, self._unseen(births * dt))
         quantum = max(1 / self._samples, float(mixture.weights.sum()) / MAX_KERNELS)
         mixture = mixture.refined(self._kernel, quantum, self._rng)
         outside = self._walls.reflect(mixture.states)
-        self._mixture = mixture if self._walls.closed else self._exchanged(mixture, outside)
+        self._mixture = mixture if self._walls.closed else self._exchanged(mixture, outside, dt)
 
-    def _exchanged(self, mixture: Mixture, gone: BoolArray) -> Mixture:
-        """As many targets arrive as leave, anywhere on the edge, until looks show otherwise."""
-        arrivals = self._unseen(float(mixture.weights[gone].sum()))
+    def _exchanged(self, mixture: Mixture, gone: BoolArray, dt: float) -> Mixture:
+        """Targets arrive anywhere on the edge: the stream, or else as many as leave."""
+        leaving = float(mixture.weights[gone].sum())
+        arrivals = self._unseen(leaving if self._stream is None else self._stream.inflow * dt)
         count = len(arrivals.weights)
         arrivals.states[:] = entering(
             self._walls.room, self._motion.velocity_sigma, count, self._rng

@@ -1,4 +1,6 @@
+import copy
 import datetime
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -14,10 +16,11 @@ from stonesoup.types.state import TaggedWeightedGaussianState
 from stonesoup.updater.kalman import KalmanUpdater
 from stonesoup.updater.pointprocess import PHDUpdater
 
-from perception import Box
+from perception import Box, Polygon
 from perception.gospa import gospa
 from perception.trackers.motion import Motion
 from perception.trackers.phd import PhdTracker, update
+from perception.trackers.phd.association import unclaimed
 from perception.trackers.phd.mixture import Mixture, merged
 from perception.trackers.phd.update import Sensor, correct
 from tests.support.looks import frames, look, mass, started, watch
@@ -181,3 +184,73 @@ def test_the_belief_does_not_grow_with_time():
         tracker.update(time, [look(time, truth[box.contains(truth)], box)])
         sizes.append(len(tracker._mixture.weights))
     assert max(sizes[450:]) < 1.5 * max(sizes[:150])
+
+
+def test_association_is_exact_where_targets_share_one_detection_in_a_chain():
+    targets, detections = np.array([0, 0, 1, 1, 2]), np.array([0, 1, 1, 2, 2])
+    odds = np.random.default_rng(0).uniform(0.2, 30, 5)
+    matchings = [
+        pairs
+        for pairs in map(np.array, itertools.product([False, True], repeat=5))
+        if len(set(targets[pairs])) == len(set(detections[pairs])) == pairs.sum()
+    ]
+    exact = np.average(matchings, axis=0, weights=[odds[pairs].prod() for pairs in matchings])
+    offers = odds * unclaimed(targets, detections, odds)
+    marginals = offers / (1 + np.bincount(detections, offers)[detections])
+    assert marginals == pytest.approx(exact, abs=1e-3)
+
+
+DIAMOND = Polygon(np.array([(2.0, 0), (0, 2), (-2, 0), (0, -2)]))
+
+
+@pytest.mark.parametrize("searched", [Box.square(2), DIAMOND])
+@pytest.mark.parametrize("place", [(1.0, 1.0), (1.2, 1.1)])
+def test_a_target_on_or_beside_the_searched_edge_is_counted_once(searched, place):
+    rng, tracker = np.random.default_rng(0), started(PhdTracker(), [place])
+    for time in frames(0, 10):
+        tracker.update(time, [look(time, rng.normal(place, 0.01), searched)])
+    assert tracker.estimates().count == pytest.approx(1, abs=0.15)
+
+
+def test_only_the_searched_polygon_is_thinned():
+    tracker = started(PhdTracker(first_guess=100), closed=False)
+    watch(tracker, 0, 0.4, searched=DIAMOND)
+    assert mass(tracker, DIAMOND.grown(-0.2)) < 0.1
+    assert mass(tracker, Box.square(4)) == pytest.approx(8, rel=0.2)
+
+
+def test_one_miss_keeps_a_target_and_a_run_of_them_removes_it():
+    tracker = started(PhdTracker(), [(0, 0)])
+    watch(tracker, 0, 1, [(0, 0)])
+    watch(tracker, 1, 1.2)
+    assert len(tracker.estimates().positions) == 1
+    watch(tracker, 1.2, 2)
+    assert tracker.estimates().count < 0.05
+
+
+def door_scene(per_second):
+    """Targets cross from a door at (-5, 3), while one camera circles. The tracker, and counts."""
+    tracker = started(PhdTracker(speed=1, memory=10, samples=16, learn_arrivals=True), closed=False)
+    entries, counts = np.arange(0, 40, 1 / per_second), []
+    for time in frames(0, 40):
+        truth = np.column_stack([time - entries - 5, 3 + np.sin(7 * entries) / 2])
+        truth = truth[np.abs(truth[:, 0]) < 5]
+        box = Box.square(4, 4 * np.array([np.cos(time / 2), np.sin(time / 2)]))
+        tracker.update(time, [look(time, truth[box.contains(truth)], box)])
+        counts.append(tracker.estimates().count)
+    return tracker, np.mean(counts[100:])
+
+
+@pytest.mark.parametrize("per_second", [0.4, 2.0])
+def test_learns_where_and_how_many_targets_come_in(per_second):
+    tracker, count = door_scene(per_second)
+    assert 0.7 < count / (10 * per_second) < 1.6
+    forecast = copy.deepcopy(tracker).forecast(np.linspace(0, 3, 16))
+    to_come = np.isnan(forecast.paths[:, 0, 0])
+    door, far_side = (
+        forecast.weights[to_come & Box.square(3, centre).contains(forecast.paths).any(axis=1)].sum()
+        for centre in [(-4, 3), (-4, -3)]
+    )
+    assert door > 5 * far_side > 0
+    now = tracker.forecast(np.zeros(1)).weights.sum()
+    assert now == pytest.approx(tracker.estimates().count, rel=0.1)
