@@ -54,10 +54,13 @@ class Camera:
         return cls(place, rotation, lens.focal_length, *size, position_sigma, lens, attitude_sigma)
 
     def fitted_to(self, image: Image) -> Camera:
-        """This camera, with its lens scaled to the image's size; a `ValueError` if it cannot be."""
+        """This camera, scaled to the image's size. A `ValueError` if its lens cannot be."""
         height, width = image.shape[:2]
-        if self.lens is None or (width, height) == (self.width, self.height):
+        if (width, height) == (self.width, self.height):
             return self
+        if self.lens is None:
+            focal_length = self.focal_length * width / self.width
+            return replace(self, focal_length=focal_length, width=width, height=height)
         lens = self.lens.resized(width, height)
         return replace(self, lens=lens, focal_length=lens.focal_length, width=width, height=height)
 
@@ -106,12 +109,13 @@ class Camera:
         return ground
 
     def ground_covariances(
-        self, pixels: FloatArray, pixel_sigma: float, height: float = 0.0
+        self, pixels: FloatArray, pixel_sigma: float | FloatArray, height: float = 0.0
     ) -> FloatArray:
         """Covariances, (n, 2, 2), of `to_ground`, to first order: pixel, attitude and position."""
         nearby = self.to_ground(pixels[:, None] + np.array([[0, 0], [1, 0], [0, 1]]), height)
         steps = nearby[:, 1:] - nearby[:, :1]  # (n, pixel axis, ground axis) [m / px]
-        covariances: FloatArray = pixel_sigma**2 * steps.transpose(0, 2, 1) @ steps
+        variances = np.reshape(pixel_sigma, (-1, 1, 1)) ** 2
+        covariances: FloatArray = variances * steps.transpose(0, 2, 1) @ steps
         if self.attitude_sigma > 0:
             # Across the line of sight, an angle moves a point by its range; along the ground,
             # that is stretched by range / altitude.
@@ -163,3 +167,4 @@ class Frame:
     image: Image  # (height, width, 3) RGB
     camera: Camera  # the pose as the drone knows it
     footprint: Box = EVERYWHERE  # detections outside it are dropped
+    number: int | None = None  # of the image in its footage, from 1

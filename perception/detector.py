@@ -19,6 +19,7 @@ class Detections:
     covariances: FloatArray  # (n, 2, 2) [m^2]
     labels: IntArray | None  # (n,), or None where targets look alike
     searched: Region  # ground on which a target would have been reported
+    colours: FloatArray | None = None  # (n, 2, 3) RGB of each lower and upper half [grey levels]
 
 
 class Detector(Protocol):

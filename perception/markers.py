@@ -1,29 +1,31 @@
-"""Finds targets that carry ArUco markers."""
+"""Finds targets that carry ArUco or AprilTag markers."""
 
 from __future__ import annotations
 
-from functools import lru_cache
+import logging
 
 import cv2
 import numpy as np
 
-from perception.arrays import Image
-from perception.camera import Frame
+from perception.arrays import FloatArray, Image, IntArray
+from perception.camera import Camera, Frame
 from perception.detector import Detections
+from perception.marker_reader import dictionary_named, read_any_size, read_one_size
 from perception.ranges import require_between, require_positive
 
-MARKER_COUNT = 1000
-_DICTIONARY = cv2.aruco.DICT_5X5_1000
-_CELLS = 7  # across a marker: five of code and its black frame
-_PLATE_CELLS = _CELLS + 1  # with half a white cell on either side
-_LEAST_SIDE = 20  # of a marker that is read reliably [px]
+log = logging.getLogger(__name__)
+
+DICTIONARY = "DICT_5X5_1000"
+MARKER_COUNT = 1000  # in that dictionary
+_LEAST_CELL = 20 / 7  # of a marker that is read reliably [px]
 _SIZE_TOLERANCE = 0.25  # share by which a marker's measured side may differ from the printed one
+_NEARLY_DOWN = 0.9  # cosine of the tilt up to which all markers in an image have about one size
 
 
-def marker_plate(label: int, cell_pixels: int = 8) -> Image:
-    """A label's marker with its white border, in grey levels, as it would be printed."""
-    dictionary = cv2.aruco.getPredefinedDictionary(_DICTIONARY)
-    marker = cv2.aruco.generateImageMarker(dictionary, label, _CELLS * cell_pixels)
+def marker_plate(label: int, cell_pixels: int = 8, dictionary: str = DICTIONARY) -> Image:
+    """A label's marker in grey levels, with a white border of half a cell."""
+    codes = dictionary_named(dictionary)
+    marker = cv2.aruco.generateImageMarker(codes, label, (codes.markerSize + 2) * cell_pixels)
     return np.pad(np.asarray(marker, dtype=np.uint8), cell_pixels // 2, constant_values=255)
 
 
@@ -34,55 +36,75 @@ class MarkerDetector:
     look = "markers"  # the `scene.look` that it needs
 
     def __init__(
-        self, height: float = 0.12, radius: float = 0.28, pixel_sigma: float = 0.35
+        self,
+        height: float | None = None,
+        radius: float = 0.28,
+        pixel_sigma: float = 0.35,
+        dictionary: str = DICTIONARY,
+        side: float | None = None,
+        fast: bool | None = None,
     ) -> None:
-        """`radius` [m] is half the diagonal of the plate that `marker_plate` is printed on."""
-        require_positive(radius=radius, pixel_sigma=pixel_sigma)
-        require_between(0, 100, height=height)
-        self._height = height
-        self._radius = radius
-        self._side = radius * 2**0.5 * _CELLS / _PLATE_CELLS
+        """conf/detector/markers.yaml explains the settings.
+
+        A `side` describes a printed marker, which lies on the ground unless it has a `height`.
+        Without one, it fills a `marker_plate` whose half diagonal is `radius`, 0.12 m up.
+        """
+        self._printed = side is not None
+        self._cells = dictionary_named(dictionary).markerSize + 2  # across, with the black frame
+        plate = (self._cells + 1) / self._cells / 2**0.5  # half its diagonal [sides]
+        self._side = radius / plate if side is None else side
+        self._radius = radius if side is None else side * plate
+        self._height = (0.0 if self._printed else 0.12) if height is None else height
+        require_positive(radius=radius, side=self._side, pixel_sigma=pixel_sigma)
+        require_between(0, 100, height=self._height)
+        self.dictionary = dictionary
+        self.target_size = 2**0.5 * self._radius, self._height  # width and height [m]
         self._pixel_sigma = pixel_sigma
+        self._fast = fast
+        self._warned = False
 
     @property
     def least_pixels_per_metre(self) -> float:
         """In coarser images, markers are often missed."""
-        return float(_LEAST_SIDE / self._side)
+        return float(_LEAST_CELL * self._cells / self._side)
 
     def detect(self, frame: Frame) -> Detections:
-        camera = frame.camera
-        pixels_per_metre = camera.focal_length / max(camera.position[2] - self._height, 1e-3)
-        grey = cv2.cvtColor(frame.image, cv2.COLOR_RGB2GRAY)
-        detector = _detector_for(round(self._side * pixels_per_metre), max(grey.shape))
-        found, ids, _ = detector.detectMarkers(grey)
-        corner_pixels = np.array(found, dtype=np.float64).reshape(-1, 4, 2)
-        labels = np.array([] if ids is None else ids, dtype=np.int64).reshape(-1)
+        camera = frame.camera.fitted_to(frame.image)
+        grey = np.asarray(cv2.cvtColor(frame.image, cv2.COLOR_RGB2GRAY), dtype=np.uint8)
+        fast = self._suits_fast_path(camera) if self._fast is None else self._fast
+        if fast:
+            pixels_per_metre = camera.focal_length / max(camera.position[2] - self._height, 1e-3)
+            labels, pixels = read_one_size(grey, self.dictionary, self._side * pixels_per_metre)
+        else:
+            labels, pixels = read_any_size(grey, self.dictionary)
+        searched = camera.visible_ground(frame.footprint, self._height, self._radius)
+        if not len(labels):
+            return Detections(frame.time, np.empty((0, 2)), np.empty((0, 2, 2)), labels, searched)
 
-        corners = camera.to_ground(corner_pixels, self._height)
-        positions = corners.mean(axis=1)
-        sides = np.linalg.norm(corners - corners[:, [1, 2, 3, 0]], axis=2).mean(axis=1)
-        keep = frame.footprint.contains(positions) & (abs(sides / self._side - 1) < _SIZE_TOLERANCE)
-        covariances = camera.ground_covariances(
-            corner_pixels[keep].mean(axis=1), self._pixel_sigma, self._height
-        )
-        whole_markers = camera.inner_view(self._height).grown(-self._radius)
-        searched = frame.footprint.intersection(whole_markers)
+        corners = camera.to_ground(pixels, self._height)
+        positions = corners.sum(axis=1) / 4
+        edges = corners - corners[:, [1, 2, 3, 0]]
+        sides = np.hypot(edges[..., 0], edges[..., 1]).sum(axis=1) / 4
+        keep = frame.footprint.contains(positions)
+        misfits = keep & (abs(sides / self._side - 1) >= _SIZE_TOLERANCE)
+        if fast:
+            keep &= ~misfits
+        elif misfits.any():
+            self._warn(labels[misfits], sides[misfits])
+        centres = pixels[keep].sum(axis=1) / 4
+        covariances = camera.ground_covariances(centres, self._pixel_sigma, self._height)
         return Detections(frame.time, positions[keep], covariances, labels[keep], searched)
 
+    def _suits_fast_path(self, camera: Camera) -> bool:
+        ideal = camera.lens is None and not self._printed
+        return ideal and bool(-camera.world_from_camera[2, 2] > _NEARLY_DOWN)
 
-@lru_cache(maxsize=64)
-def _detector_for(side: int, image_size: int) -> cv2.aruco.ArucoDetector:
-    """Knowing a marker's `side` [px] saves most of OpenCV's time: one threshold, few outlines."""
-    parameters = cv2.aruco.DetectorParameters()
-    window = max(side // 4, 1) * 2 + 1
-    parameters.adaptiveThreshWinSizeMin = parameters.adaptiveThreshWinSizeMax = window
-    parameters.adaptiveThreshConstant = 25
-    parameters.minMarkerPerimeterRate = min(2.2 * max(side, 1) / image_size, 3.0)
-    # The default merges a marker's outline with that of its white plate, and loses both.
-    parameters.minMarkerDistanceRate = 0.03
-    parameters.minDistanceToBorder = 1
-    parameters.polygonalApproxAccuracyRate = 0.05
-    parameters.perspectiveRemovePixelPerCell = 4
-    parameters.perspectiveRemoveIgnoredMarginPerCell = 0.25
-    parameters.errorCorrectionRate = 0.0  # a miss costs one frame; a wrong label ruins a track
-    return cv2.aruco.ArucoDetector(cv2.aruco.getPredefinedDictionary(_DICTIONARY), parameters)
+    def _warn(self, labels: IntArray, sides: FloatArray) -> None:
+        """A marker of the wrong size is most often one that is put in the wrong place."""
+        if not self._warned:
+            self._warned = True
+            log.warning(
+                "Warning: marker %d measures %.3g m, not %.3g m: check detector.side, "
+                "detector.height and the camera's pose.",
+                *(labels[0], sides[0], self._side),
+            )

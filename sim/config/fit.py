@@ -8,7 +8,7 @@ import planning
 from perception.arrays import FloatArray
 from perception.box import Box
 from perception.defence import Defence
-from perception.markers import MARKER_COUNT
+from perception.markers import DICTIONARY, MARKER_COUNT
 from sim.config.airspace import check_airspace
 from sim.errors import InputError
 from sim.mission.mission import Mission
@@ -49,14 +49,24 @@ def check_room(moves: planning.Moves, stations: FloatArray, arena: Box) -> None:
 
 def _check_perception(mission: Mission) -> None:
     look = mission.settings.scene.look
+    if getattr(mission.detector, "needs_footage", False):
+        raise InputError(
+            "detector=motion and detector=boxes are for footage, with python -m sim.track: "
+            "choose detector=markers or blobs."
+        )
+    if (dictionary := getattr(mission.detector, "dictionary", DICTIONARY)) != DICTIONARY:
+        raise InputError(
+            f"detector.dictionary={dictionary} is not what simulated targets carry: choose "
+            f"{DICTIONARY}."
+        )
     if (
         not getattr(mission.detector, "gives_labels", True)
         and getattr(mission.sensing, "from_cameras", False)
         and getattr(mission.tracker, "needs_labels", False)
     ):
         raise InputError(
-            "detector gives no identities, which this tracker needs: choose tracker=phd, "
-            "or detector=markers."
+            "detector gives no identities, which this tracker needs: choose tracker=phd or "
+            "assigned, or detector=markers."
         )
     if isinstance(mission.sensing, BroadcastSensing) and type(mission.defence) is not Defence:
         raise InputError(

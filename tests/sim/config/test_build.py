@@ -62,7 +62,8 @@ def numeric_keys(node, prefix=""):
 OPTIONS = [
     f"{file.parent.name}={file.stem}"
     for file in sorted(ROOT.glob("conf/*/*.yaml"))
-    if file.parent.name not in ("study", "scenario") and file.stem != "replay"
+    if file.parent.name not in ("study", "scenario")
+    and file.stem not in ("replay", "motion", "boxes")  # these need files
 ]
 
 

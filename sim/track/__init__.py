@@ -1,0 +1,1 @@
+"""Tracks from a user's own footage: `python -m sim.track`."""

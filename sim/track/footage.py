@@ -1,0 +1,164 @@
+"""A video or a folder of images, read one picture at a time."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import av
+import cv2
+import numpy as np
+import PIL.Image
+import PIL.ImageOps
+
+from perception.arrays import FloatArray, Image
+from sim.errors import InputError
+from sim.track.clock import UNIX_TIME, as_seconds, usual_interval
+
+_IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".pgm", ".ppm")
+
+
+@dataclass(frozen=True)
+class Picture:
+    number: int  # from 1
+    time: float  # on the footage's clock [s]
+    load: Callable[[], Image]  # RGB; a picture that is passed over is never converted
+
+
+class Video:
+    def __init__(self, path: Path, fps: float | None) -> None:
+        self.path, self._fps = path, fps
+        with self._open() as file:
+            stream = file.streams.video[0]
+            rate = float(stream.average_rate or stream.guessed_rate or 25)
+            self._count = stream.frames  # 0 where the file does not say
+            seconds = 0.0
+            if stream.duration and stream.time_base:
+                seconds = float(stream.duration * stream.time_base)
+            elif file.duration and len(file.streams) == 1:
+                seconds = file.duration / av.time_base
+            if file.format.name == "avi":  # FFmpeg shortens a cut file's duration to fit it
+                seconds = self._count / rate
+        self.interval = 1 / (fps or rate)  # [s]
+        self.first = 0.0  # [s]
+        self.last = (seconds * rate - 1) * self.interval if seconds else None  # as declared [s]
+
+    def pictures(self) -> Generator[Picture]:
+        number, time, origin = 0, -self.interval, None
+        with self._open() as file:
+            file.streams.video[0].thread_type = "SLICE"
+            try:
+                for number, frame in enumerate(file.decode(video=0), start=1):
+                    if self._fps:
+                        time = (number - 1) / self._fps
+                    elif frame.time is None:
+                        raise InputError(f"{self.path} holds no times: give its rate with fps.")
+                    else:
+                        origin = frame.time if origin is None else origin
+                        stamp = frame.time - origin
+                        time = stamp if stamp > time else time + self.interval
+                    yield Picture(number, time, partial(_upright, frame))
+            except av.FFmpegError as error:
+                raise self._broken(number, time, str(error.strerror)) from error
+        short = self.last is not None and time < self.last - max(0.5, 3 * self.interval)
+        if not number or (short and number != self._count):
+            raise self._broken(number, time, "it is cut short")
+
+    def _broken(self, number: int, time: float, cause: str) -> InputError:
+        if not number:
+            return InputError(f"{self.path} is a broken video, with no frame that can be read.")
+        return InputError(
+            f"{self.path} is broken after frame {number}, at {time:.2f} s ({cause}): copy the "
+            "video again, or stop before there with end."
+        )
+
+    def _open(self) -> av.container.InputContainer:
+        try:
+            options = {"protocol_whitelist": "file"}  # a playlist must not reach the network
+            file = av.open(f"file:{self.path}", options=options, metadata_errors="ignore")
+        except av.FFmpegError as error:
+            raise InputError(
+                f"{self.path} cannot be read as a video ({error.strerror}): it is broken, or a "
+                "file of another kind."
+            ) from error
+        if not file.streams.video or file.format.name == "tty":  # FFmpeg would play a text file
+            file.close()
+            raise InputError(f"{self.path} holds no video: give a video, or a folder of images.")
+        return file
+
+
+class ImageFolder:
+    def __init__(self, path: Path, fps: float | None, pose_times: FloatArray) -> None:
+        """Times come from `fps`, else from the names, else from a pose file's row for each."""
+        self.path = path
+        images = (file for file in path.iterdir() if file.suffix.lower() in _IMAGE_SUFFIXES)
+        files = sorted((file for file in images if file.name[0] != "."), key=_natural)
+        if not files:
+            raise InputError(f"{path} holds no images: they end in {', '.join(_IMAGE_SUFFIXES)}.")
+        if (times := _times_in_names(files)) is not None:
+            files, times = [files[index] for index in np.argsort(times)], np.sort(times)
+        if fps:
+            times = np.arange(len(files)) / fps
+        elif times is None and len(pose_times) == len(files):
+            times = pose_times
+        elif times is None:
+            raise InputError(
+                f"{path} gives no times for its {len(files)} images: set fps, name each by its "
+                "time (12.400.png), or give the pose file one row for each."
+            )
+        self._files, self._times = files, times
+        self.interval = usual_interval(times) or 1.0
+        self.first, self.last = float(times[0]), float(times[-1])
+
+    def pictures(self) -> Generator[Picture]:
+        for index, file in enumerate(self._files):
+            yield Picture(index + 1, float(self._times[index]), partial(_read_image, file))
+
+
+Footage = Video | ImageFolder
+
+
+def open_footage(path: Path, fps: float | None, pose_times: FloatArray) -> Footage:
+    if path.is_dir():
+        return ImageFolder(path, fps, pose_times)
+    if not path.is_file():
+        raise InputError(f"footage={path} does not exist: give a video, or a folder of images.")
+    return Video(path, fps)
+
+
+def _upright(frame: av.VideoFrame) -> Image:
+    """As a player shows it: a phone stores its pictures on their side, with a note."""
+    turns = round(getattr(frame, "rotation", 0) / 90)
+    return np.ascontiguousarray(np.rot90(frame.to_ndarray(format="rgb24"), turns), dtype=np.uint8)
+
+
+def _read_image(path: Path) -> Image:
+    try:
+        with PIL.Image.open(path) as stored:
+            PIL.ImageOps.exif_transpose(stored, in_place=True)
+            if not stored.mode.startswith("I"):
+                return np.asarray(stored.convert("RGB"))
+            levels = np.asarray(stored)  # 10 to 16 bits, which Pillow would clip to 8
+            scale = 2.0 ** (8 - max(math.ceil(math.log2(int(levels.max()) + 1)), 8))
+            grey = (levels * scale).astype(np.uint8)
+            return np.asarray(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), dtype=np.uint8)
+    except (OSError, SyntaxError, ValueError, PIL.Image.DecompressionBombError) as error:
+        raise InputError(f"{path} is a broken image: copy it again, or remove it.") from error
+
+
+def _natural(file: Path) -> list[str]:
+    """Sorts 9.png before 10.png."""
+    return [part.rjust(24, "0") for part in re.split(r"(\d+)", file.name)]
+
+
+def _times_in_names(files: list[Path]) -> FloatArray | None:
+    """Seconds with a decimal point, or Unix times. Small whole numbers only count the images."""
+    if not all(re.fullmatch(r"\d{1,19}(\.\d+)?", file.stem) for file in files):
+        return None
+    numbers = np.array([float(file.stem) for file in files])
+    timed = numbers.min() >= UNIX_TIME or any("." in file.stem for file in files)
+    return as_seconds(numbers) if timed else None

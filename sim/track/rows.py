@@ -1,0 +1,66 @@
+"""Writes tracks.csv."""
+
+from __future__ import annotations
+
+from collections import deque
+from pathlib import Path
+
+from sim.errors import InputError
+from sim.track.following import Tracks
+
+TRACKS_FILE = "tracks.csv"
+_Row = tuple[float, float, float | None]  # x, y and sigma [m]; an interpolated row has no sigma
+
+
+class TrackFile:
+    """Rows wait for `bridge` seconds, so that the gap in a track that returns can be filled."""
+
+    def __init__(self, folder: Path, bridge: float) -> None:
+        self.path = folder / TRACKS_FILE
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            self._file = self.path.open("x", encoding="utf-8", newline="")
+        except FileExistsError:
+            raise InputError(
+                f"hydra.run.dir={folder} already holds {TRACKS_FILE}: choose another folder."
+            ) from None
+        self._file.write("t,id,x,y,sigma\n")
+        self._bridge = bridge
+        self._waiting: deque[tuple[float, dict[int, _Row]]] = deque()
+        self.times: list[float] = []  # of every instant, with or without rows [s]
+        self.ids: set[int] = set()
+
+    def add(self, tracks: Tracks) -> None:
+        self._write_before(tracks.time - self._bridge)
+        columns = tracks.ids.tolist(), tracks.positions.tolist(), tracks.sigmas.tolist()
+        rows: dict[int, _Row] = {i: (x, y, s) for i, (x, y), s in zip(*columns, strict=True)}
+        for target in rows.keys() & self.ids:
+            self._fill_gap(target, tracks.time, rows[target])
+        self._waiting.append((tracks.time, rows))
+        self.times.append(tracks.time)
+        self.ids.update(rows)
+
+    def close(self) -> None:
+        with self._file:
+            self._write_before(float("inf"))
+
+    def _fill_gap(self, target: int, now: float, row: _Row) -> None:
+        gap = []
+        for then, rows in reversed(self._waiting):
+            if target in rows:
+                x, y, _ = rows[target]
+                break
+            gap.append((then, rows))
+        else:
+            return
+        for time, rows in gap:
+            share = (time - then) / (now - then)
+            rows[target] = x + share * (row[0] - x), y + share * (row[1] - y), None
+
+    def _write_before(self, limit: float) -> None:
+        while self._waiting and self._waiting[0][0] < limit:
+            time, rows = self._waiting.popleft()
+            for target, (x, y, sigma) in sorted(rows.items()):
+                spread = "" if sigma is None else f"{sigma:.4f}"
+                self._file.write(f"{round(time, 6)},{target},{x:.4f},{y:.4f},{spread}\n")
+        self._file.flush()
