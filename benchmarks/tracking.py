@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import shlex
 import time
 from collections.abc import Sequence
 
@@ -17,11 +18,14 @@ from perception import Box, Detections, Prior, Tracker
 from perception.arrays import FloatArray
 from sim.config.build import build_mission
 from sim.config.compose import compose
+from sim.vehicles.fleet import FlightState
+from sim.world.cameras import Cameras, Scene
 from sim.world.targets.wander import Wander
 
 _SEEDS = range(10)
 _ATTACK = "+attack=worst_case"
 _SEARCH = "+scenario=search"
+_SHORT_SEARCH = (_SEARCH, _ATTACK, "planner=greedy")
 _COME_AND_GO = ("targets.arrival_rate=0.2", "targets.departure_rate=0.007")
 _TRACKERS = ("kalman", "particle", "kalman_paper", "phd")
 
@@ -114,6 +118,61 @@ def crowd() -> Rows:
     return _lookalike_table(cases)
 
 
+def detector() -> Rows:
+    """The blob detector in `search`, with wrong descriptions and harder images. Seeds 0 to 2."""
+    cases = [
+        "",
+        "detector.colour=[190,120,70] detector.radius=0.238",
+        "detector.colour=[220,90,40] detector.radius=0.322",
+        "camera.exposure=0.02",
+        "camera.attitude_sigma=0.5",
+    ]
+    if photo := os.environ.get("GROUND_FILE"):
+        cases += [f"scene.ground={shlex.quote(repr(photo))} {case}" for case in cases[:2]]
+    yield "Settings", "Recall", "Precision", "Position error, RMS [cm]"
+    for case in cases:
+        runs = run_seeds([*_SHORT_SEARCH, "rounds=4", *shlex.split(case)], range(3))
+        error = 100 * np.mean([run.summary["detection"]["rms_error_m"] for run in runs])
+        yield case, _detection(runs, "recall"), _detection(runs, "precision"), f"{error:.1f}"
+
+
+def count() -> Rows:
+    """The count of 30 look-alikes after 10 rounds, for seeds 0 to 3."""
+    yield "Settings", "`estimated_count`", "Mean error"
+    cases = [f"camera.margin={margin}" for margin in (0, 0.05, 0.3, 0.5)]
+    for case in [*cases, "camera.fixed=[[0,0],[3,3]]"]:
+        runs = run_seeds([*_SHORT_SEARCH, "rounds=10", case], range(4))
+        counts = _column(runs, "estimated_count", 1)[:, 0]
+        yield f"`{case}`", ", ".join(f"{each:.1f}" for each in counts), _count_error(runs, 1)
+
+
+def _image_cost(*overrides: str) -> float:
+    """CPU time [s] of an image, with the team at its stations, after the first of each camera."""
+    mission = build_mission(compose(overrides))
+    drones = len(mission.stations)
+    cameras = Cameras(mission.settings, mission.stations, mission.ground, None)
+    level, flying = np.tile(np.eye(3), (drones, 1, 1)), np.ones(drones, dtype=bool)
+    flight = FlightState(0.0, mission.stations, np.zeros((drones, 3)), level, flying)
+    scene = Scene(flight, mission.first_targets)
+    for number in range(drones):
+        cameras.capture(scene, number)
+    began = time.process_time()
+    for number in range(512):
+        cameras.capture(scene, number % drones)
+    return (time.process_time() - began) / 512
+
+
+def images() -> Rows:
+    """CPU time of a camera's image [ms], at the default patrol's density of targets."""
+    yield "Targets", "4 drones", "64 drones", "256 drones", "256 over 4"
+    for name, extra in (("Markers", []), ("Look-alikes", [_SEARCH])):
+        costs = []
+        for drones, side in ((4, 10), (64, 40), (256, 57)):  # which holds the 1,000 markers
+            team = [f"team.size={drones}", "team.altitude_step=0.2", f"arena.size={side}"]
+            costs.append(_image_cost(*extra, *team, f"targets.count={round(0.3 * side**2)}"))
+        yield name, *(f"{1e3 * cost:.2f}" for cost in costs), f"{costs[2] / costs[0]:.2f} x"
+
+
 def memory() -> Rows:
     """Peak resident memory of a fresh process, without video."""
     yield "Run", "50 rounds [MB]", "500 rounds [MB]", "Ratio"
@@ -167,4 +226,4 @@ def speed() -> Rows:
 
 
 if __name__ == "__main__":
-    run_sections(patrol, search, crowd, memory, speed)
+    run_sections(patrol, search, crowd, detector, count, images, memory, speed)

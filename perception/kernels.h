@@ -23,11 +23,11 @@ static int has_type(const Py_buffer *view, char kind) {
     const char *type = view->format;
     if (kind == 'd') return !strcmp(type, "d") || !strcmp(type, "Zd");
     if (kind == 'i') return view->itemsize == 8 && (!strcmp(type, "l") || !strcmp(type, "q"));
-    return !strcmp(type, "?");
+    return !strcmp(type, kind == 'u' ? "B" : "?");
 }
 
-/* One letter an argument: x is a number; d, i and b are C-ordered arrays of float64, int64 and
-   bool, and their capitals are such arrays that are written to. */
+/* One letter an argument: x is a number; d, i, u and b are C-ordered arrays of float64, int64,
+   uint8 and bool, and their capitals are such arrays that are written to. */
 static PyObject *call(Py_ssize_t (*body)(const Argument *), const char *kinds,
                       PyObject *const *objects, Py_ssize_t count) {
     Argument arguments[MAX_ARGUMENTS];
@@ -42,7 +42,7 @@ static PyObject *call(Py_ssize_t (*body)(const Argument *), const char *kinds,
         } else if ((suits = !PyObject_GetBuffer(objects[n], &views[held], flags))) {
             const Py_buffer *view = &views[held++];
             arguments[n].d = view->buf;
-            arguments[n].size = view->len / (kind == 'b' ? 1 : 8);
+            arguments[n].size = view->len / (kind == 'b' || kind == 'u' ? 1 : 8);
             suits = has_type(view, kind);
         }
     }

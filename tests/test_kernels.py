@@ -31,7 +31,7 @@ def test_each_twin_gives_what_numpy_gives(monkeypatch):
         name: twin
         for package in PACKAGES
         for name, twin in vars(importlib.import_module(f"{package}._kernels")).items()
-        if not name.startswith("_")
+        if not name.startswith("_") and name != "resample"  # test_ground.py has its rounding
     }
     compared = Counter()
 

@@ -9,12 +9,12 @@ import numpy as np
 
 from perception.arrays import FloatArray, Image
 from perception.box import Box
-from perception.camera import Camera
+from perception.camera import LOOKING_DOWN, Camera
 from sim.seeds import stream
 from sim.settings import Settings
 from sim.world import lookalikes
 from sim.world.photo import lay_photo, read_photo
-from sim.world.textures import ground_from_texel, mottle, to_image, warp
+from sim.world.textures import ground_from_texel, mottle, resample, to_image, warp
 
 _MAX_TEXELS = 3072  # on a side; a larger arena gets coarser ground
 _GRASS = np.array([92, 124, 76], dtype=np.float32)
@@ -55,7 +55,18 @@ class Ground:
         return lookalikes.daylight(points, self.seed)
 
     def view(self, camera: Camera) -> Image:
-        return warp(self.texture, self.area, 0.0, camera, _GRASS.tolist())
+        texture, area, width, height = self.texture, self.area, camera.width, camera.height
+        if (camera.world_from_camera == LOOKING_DOWN).all():  # the image is a scaled cut-out
+            (x, y, z), side = camera.position.tolist(), len(texture)
+            scale = side / (area.x_max - area.x_min)  # [texels/m]
+            step = scale * z / camera.focal_length  # [texels/px]
+            u = scale * (area.y_max - y) - 0.5 - step * (width - 1) / 2
+            v = scale * (area.x_max - x) - 0.5 - step * (height - 1) / 2
+            if min(u, v, step) > 0 and max(u + step * width, v + step * height) < side - 1:
+                image = np.empty((height, width, 3), dtype=np.uint8)
+                resample(texture, side, image, width, u, v, step, step)
+                return image
+        return warp(texture, area, 0.0, camera, _GRASS.tolist())
 
     def _in_daylight(self, texture: Image) -> Image:
         coarse = len(texture) // 4 + 1

@@ -1,4 +1,4 @@
-/* The twins of sight.py, which says what each does. */
+/* The twins of sight.py and textures.py, which say what each does. */
 #include "../../perception/kernels.h"
 
 KERNEL(in_footprints, "ddxI") {
@@ -25,4 +25,41 @@ KERNEL(mark_hidden, "ddidxxxxB") {
     return 0;
 }
 
-MODULE(_kernels, EXPORT(in_footprints), EXPORT(mark_hidden))
+static inline void mix(unsigned char *restrict out, const unsigned char *restrict from, Py_ssize_t gap,
+                       const uint16_t *restrict shares, Py_ssize_t n) {
+    FOR(i, n) out[i] = (uint16_t)(from[i] * (256 - shares[i]) + from[i + gap] * shares[i] + 128) >> 8;
+}
+
+/* Mixes two rows, then their neighbouring texels, in runs over which texels and pixels keep step. */
+KERNEL(resample, "uxUxxxxx") {
+    enum { MOST = 4096 }; /* pixels or texels in a row */
+    Py_ssize_t side = (Py_ssize_t)a[1].x, width = (Py_ssize_t)a[3].x, runs = 0;
+    if (side < 2 || side > MOST || width < 1 || width > MOST) return DECLINE;
+    Py_ssize_t height = a[2].size / (3 * width);
+    double u = a[4].x, v = a[5].x, du = a[6].x, dv = a[7].x;
+    if (a[0].size != 3 * side * side || !(u >= 0 && v >= 0 && du > 0 && dv > 0)) return DECLINE;
+    if (!(u + du * width < side - 1 && v + dv * height < side - 1)) return DECLINE;
+    uint16_t shares[3 * MOST];
+    unsigned char row[3 * MOST];
+    int starts[MOST + 1], leads[MOST], left = (int)u, span = 3 * ((int)(u + du * width) - left + 2);
+    FOR(x, width) {
+        double at = u + du * x;
+        int lead = 3 * ((int)at - left - (int)x);
+        FOR(c, 3) shares[3 * x + c] = (uint16_t)(256 * (at - (int)at) + 0.5);
+        if (!runs || lead != leads[runs - 1]) starts[runs] = 3 * (int)x, leads[runs++] = lead;
+    }
+    starts[runs] = 3 * (int)width;
+    FOR(y, height) {
+        double at = v + dv * y;
+        uint16_t share = (uint16_t)(256 * (at - (int)at) + 0.5);
+        const unsigned char *above = a[0].b + 3 * ((int)at * side + left), *below = above + 3 * side;
+        FOR(i, span) row[i] = (uint16_t)(above[i] * (256 - share) + below[i] * share + 128) >> 8;
+        FOR(run, runs) {
+            int first = starts[run];
+            mix(a[2].b + 3 * width * y + first, row + first + leads[run], 3, shares + first, starts[run + 1] - first);
+        }
+    }
+    return 0;
+}
+
+MODULE(_kernels, EXPORT(resample), EXPORT(in_footprints), EXPORT(mark_hidden))

@@ -59,7 +59,13 @@ def dome(lean_x: float, lean_y: float, nearness: float, flatness: float, size: i
 @lru_cache(maxsize=16)
 def quadrotor(size: int) -> Image:
     """The level faces of the drone's mesh, over a square of twice `meshes.DRONE_RADIUS`."""
-    mesh, paint, fine = meshes.quadrotor(1.0), meshes.skin(None), 4 * size
+    coarse = cv2.resize(_quadrotor_plan(), (size, size), interpolation=cv2.INTER_AREA)
+    return np.dstack([coarse[..., 0]] * 3 + [255 - coarse[..., 1]])
+
+
+@lru_cache(maxsize=1)
+def _quadrotor_plan() -> Image:
+    mesh, paint, fine = meshes.quadrotor(1.0), meshes.skin(None), 384
     canvas = np.zeros((fine, fine, 2), dtype=np.uint8)  # grey and opacity
     for face in np.argsort(mesh.corners[:, 0, 2], kind="stable"):
         if mesh.normals[face, 0, 2] > 0.5:
@@ -68,5 +74,4 @@ def quadrotor(size: int) -> Image:
             texels = (mesh.corners[face, :, :2] / meshes.DRONE_RADIUS + 1) * fine / 2 - 0.5
             corners = np.rint(texels * 2**_SUBPIXEL_BITS).astype(np.int32)
             cv2.fillConvexPoly(canvas, corners, (grey, 255), cv2.LINE_8, _SUBPIXEL_BITS)
-    coarse = cv2.resize(canvas, (size, size), interpolation=cv2.INTER_AREA)
-    return np.dstack([coarse[..., 0]] * 3 + [255 - coarse[..., 1]])
+    return canvas

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from perception.arrays import FloatArray, Image
 from perception.box import Box
 from perception.camera import Camera
+from perception.compiled import compiled
 
 
 def mottle(size: int, periods: Sequence[float], rng: np.random.Generator) -> NDArray[np.float32]:
@@ -49,19 +50,14 @@ def warp(
         image = cv2.warpPerspective(texture, homography, size, borderValue=beyond)
     else:  # a camera that looks straight down needs no division
         affine = homography[:2] / homography[2, 2]
-        image = cv2.warpAffine(*_cropped(texture, affine, size), size, borderValue=beyond)
+        image = cv2.warpAffine(texture, affine, size, borderValue=beyond)
     return np.asarray(image, dtype=np.uint8)
 
 
-def _cropped(texture: Image, affine: FloatArray, size: tuple[int, int]) -> tuple[Image, FloatArray]:
-    """A copy of the texels in view, and their transform. It is warped faster, from cache."""
-    (a, b, c), (d, e, f) = cv2.invertAffineTransform(affine).tolist()
-    reaches = ((a * size[0], b * size[1], c), (d * size[0], e * size[1], f))
-    (left, right), (top, bottom) = (
-        (max(int(at + min(u, 0) + min(v, 0)) - 2, 0), int(at + max(u, 0) + max(v, 0)) + 3)
-        for u, v, at in reaches
-    )
-    part = texture[top : max(bottom, 0), left : max(right, 0)]
-    if not part.size:
-        return texture, affine
-    return part.copy(), affine @ np.array([[1, 0, left], [0, 1, top], [0, 0, 1]])
+@compiled
+def resample(
+    texture: Image, side: int, image: Image, width: int, u: float, v: float, du: float, dv: float
+) -> None:
+    """Fill an RGB image from inside a square texture: pixel (x, y) is at (u + x du, v + y dv)."""
+    affine, flags = np.array([[du, 0, u], [0, dv, v]]), cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+    cv2.warpAffine(texture, affine, (width, len(image)), image, flags)
