@@ -56,7 +56,7 @@ def flown() -> Rows:
     """Every planner at one altitude and 1 m apart, over herds, in physics: 5 rounds each. Those
     that search have 0.5 s a round, and `brute_force` flies only the smallest team."""
     yield "Drones", "Arena [m]", "Least distance [m]", "Legs that move: mean", "least", "Repaired"
-    for size, side in (4, 10), (8, 10), (16, 10), (32, 20), (64, 20):
+    for size, side in (4, 10), (8, 10), (16, 10), (32, 20), (64, 20), (64, 10):
         least, moving, repaired = np.inf, {}, 0.0
         for planner in planning.PLANNERS:
             if planner == "brute_force" and size > 4:

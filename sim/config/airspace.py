@@ -1,56 +1,76 @@
-"""Checks that the team has room to fly under its separation and no-fly zones."""
+"""Fits the team's legs to the room that its separation and the no-fly zones leave."""
 
 from __future__ import annotations
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 import planning
+from perception.arrays import BoolArray, FloatArray
+from perception.box import Box
 from perception.matching import distances
 from sim.errors import InputError
-from sim.mission.mission import Mission
 
 log = logging.getLogger(__name__)
 
 MAX_LEG_PAIRS = 10**7  # that are tested against each other in a round
-_FEW = 1 / 3  # of the team
+_FEW, _MOST = 1 / 3, 3 / 4  # of the team
+_SHORTER = 1 / 2, 1 / 4, 1 / 8, 1 / 16  # of the leg
 
 
-def check_airspace(mission: Mission) -> None:
-    airspace, moves, arena = mission.airspace, mission.moves, mission.arena
+def fit_moves(
+    moves: planning.Moves, stations: FloatArray, airspace: planning.Airspace, arena: Box
+) -> planning.Moves:
+    """The moves, with shorter legs if the team is too dense to fly them at its separation."""
     if not airspace.separation and not airspace.no_fly:
-        return
-    starts = mission.stations[:, :2]
-    near = distances(starts, starts) < 2 * moves.longest + airspace.separation
+        return moves
+    starts = stations[:, :2]
+    _check_pairs(moves, starts, airspace.separation)
+    able, movers = _mobility(moves, starts, airspace, arena)
+    if not able.all() and moves.headings:
+        log.warning(
+            "Warning: arena.no_fly leaves drone %d no leg from its start: choose a shorter "
+            "leg.length, or more trajectories.headings.",
+            able.argmin(),
+        )
+    if movers >= _FEW * able.sum():
+        return moves
+    crowded = (
+        f"Warning: at team.separation={airspace.separation:g} only about {movers} of {len(starts)} "
+        f"drones can fly {moves.longest:g} m at once"
+    )
+    for share in _SHORTER if type(moves) is planning.Moves and not moves.lengths else ():
+        shorter = replace(moves, length=share * moves.length)
+        if _mobility(shorter, starts, airspace, arena)[1] >= _MOST * able.sum():
+            log.warning(
+                "%s, so legs are %g m. A larger arena.size avoids it.", crowded, shorter.length
+            )
+            return shorter
+    log.warning("%s: choose a larger arena.size, shorter legs, or fewer drones.", crowded)
+    return moves
+
+
+def _check_pairs(moves: planning.Moves, starts: FloatArray, separation: float) -> None:
+    near = distances(starts, starts) < 2 * moves.longest + separation
     pairs = (int(near.sum()) - len(starts)) // 2 * moves.count**2
-    if airspace.separation and pairs > MAX_LEG_PAIRS:
+    if separation and pairs > MAX_LEG_PAIRS:
         raise InputError(
             f"team.separation would test {pairs:,} pairs of legs in each round, past the limit of "
             f"{MAX_LEG_PAIRS:,}: offer fewer trajectories, or choose a larger arena.size."
         )
-    rng = np.random.default_rng(0)
-    legs = airspace.restrict(moves.offer(starts, (arena.low, arena.high), rng))
+
+
+def _mobility(
+    moves: planning.Moves, starts: FloatArray, airspace: planning.Airspace, arena: Box
+) -> tuple[BoolArray, int]:
+    """Which drones have a leg, and how many of them a greedy plan sets moving together."""
+    offered = moves.offer(starts, (arena.low, arena.high), np.random.default_rng(0))
+    legs = airspace.restrict(offered)
     moving = (legs.starts != legs.ends).any(axis=1)
-    problem = planning.Problem(
-        planning.ExpectedDetections(sparse.diags_array(moving * 1.0)),
-        legs.owners,
-        0,
-        conflicts=legs.conflicts,
-    )
-    movers = int(moving[list(planning.solve(problem, "greedy").trajectories)].sum())
-    if len(stuck := np.setdiff1d(legs.owners, legs.owners[moving])) and moves.headings:
-        log.warning(
-            "Warning: arena.no_fly leaves drone %d no leg from its start: choose a shorter "
-            "leg.length, or more trajectories.headings.",
-            stuck[0],
-        )
-    elif movers < _FEW * len(starts) and problem.conflicts is not None:
-        log.warning(
-            "Warning: at team.separation=%g only about %d of %d drones can move at once: choose "
-            "a larger arena.size, a shorter leg.length, or fewer drones.",
-            airspace.separation,
-            movers,
-            len(starts),
-        )
+    objective = planning.ExpectedDetections(sparse.diags_array(moving * 1.0))
+    problem = planning.Problem(objective, legs.owners, 0, conflicts=legs.conflicts)
+    movers = moving[list(planning.solve(problem, "greedy").trajectories)]
+    return np.bincount(legs.owners, moving) > 0, int(movers.sum())

@@ -13,6 +13,7 @@ from omegaconf.errors import OmegaConfBaseException
 import planning
 from perception.box import Box
 from perception.defence import Defence
+from sim.config.airspace import fit_moves
 from sim.config.fit import check_fit, check_room
 from sim.errors import InputError
 from sim.failures.base import Failure, Jamming
@@ -59,7 +60,8 @@ def build_mission(cfg: DictConfig) -> Mission:
     rounds = _round_count(settings, targets)
     failure, budget = _failure(config.get("attack"), settings)
     check_room(parts["trajectories"], stations, arena)
-    stations = clear_starts(stations, airspace_of(settings), arena)
+    airspace = airspace_of(settings)
+    stations = clear_starts(stations, airspace, arena)
     first = targets.start(arena, settings.scene.target_radius, stream(settings.seed, "targets"))
     mission = Mission(
         settings=settings,
@@ -68,7 +70,7 @@ def build_mission(cfg: DictConfig) -> Mission:
         rounds=rounds,
         planner=parts["planner"],
         objective=parts["objective"],
-        moves=parts["trajectories"],
+        moves=fit_moves(parts["trajectories"], stations, airspace, arena),
         failure=failure,
         budget=budget,
         fleet=parts["vehicle"],

@@ -9,7 +9,6 @@ from perception.arrays import FloatArray
 from perception.box import Box
 from perception.defence import Defence
 from perception.markers import DICTIONARY, MARKER_COUNT
-from sim.config.airspace import check_airspace
 from sim.errors import InputError
 from sim.mission.mission import Mission
 from sim.mission.sensing import BroadcastSensing, GeometricSensing
@@ -25,7 +24,6 @@ def check_fit(mission: Mission) -> None:
     legs_key = "trajectories.lengths" if moves.lengths else ""
     run_check(mission.fleet, legs_key, moves.longest, settings.leg.duration, settings.wind)
     run_check(mission.failure, "attack", settings)
-    check_airspace(mission)
     if isinstance(mission.sensing, GeometricSensing):
         refuse_image_settings(settings)
     else:

@@ -93,8 +93,9 @@ def test_what_cannot_be_flown_is_refused(overrides, message):
         Simulation(*FAST, *overrides)
 
 
-@pytest.mark.parametrize(("size", "jammed"), [(25, False), (64, True)])
-def test_a_team_too_crowded_to_move_is_warned(size, jammed, caplog):
-    with caplog.at_level(logging.WARNING):
-        Simulation(*FAST, *APART, f"team.size={size}")
-    assert ("drones can move at once" in caplog.text) == jammed
+@pytest.mark.parametrize(("size", "jammed"), [(25, False), (36, True), (64, True)])
+def test_a_team_too_dense_for_its_legs_flies_shorter_ones(size, jammed, caplog):
+    with caplog.at_level(logging.WARNING), Simulation(*FAST, *APART, f"team.size={size}") as flown:
+        flown.reset()
+        assert flown.step().choices.count("hover") < size / 2
+    assert ("so legs are" in caplog.text) == (flown.mission.moves.length < 3) == jammed
