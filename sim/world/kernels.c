@@ -25,9 +25,12 @@ KERNEL(mark_hidden, "ddidxxxxB") {
     return 0;
 }
 
-static inline void mix(unsigned char *restrict out, const unsigned char *restrict from, Py_ssize_t gap,
+/* In whole blocks, which vectorise without a remainder: the next run overwrites the excess. */
+enum { BLOCK = 32 };
+static inline void mix(unsigned char *restrict out, const unsigned char *restrict from,
                        const uint16_t *restrict shares, Py_ssize_t n) {
-    FOR(i, n) out[i] = (uint16_t)(from[i] * (256 - shares[i]) + from[i + gap] * shares[i] + 128) >> 8;
+    for (; n > 0; n -= BLOCK, out += BLOCK, from += BLOCK, shares += BLOCK)
+        FOR(i, BLOCK) out[i] = (uint16_t)(from[i] * (256 - shares[i]) + from[i + 3] * shares[i] + 128) >> 8;
 }
 
 /* Mixes two rows, then their neighbouring texels, in runs over which texels and pixels keep step. */
@@ -39,8 +42,8 @@ KERNEL(resample, "uxUxxxxx") {
     double u = a[4].x, v = a[5].x, du = a[6].x, dv = a[7].x;
     if (a[0].size != 3 * side * side || !(u >= 0 && v >= 0 && du > 0 && dv > 0)) return DECLINE;
     if (!(u + du * width < side - 1 && v + dv * height < side - 1)) return DECLINE;
-    uint16_t shares[3 * MOST];
-    unsigned char row[3 * MOST];
+    uint16_t shares[3 * MOST + BLOCK] = {0};
+    unsigned char row[3 * MOST + BLOCK] = {0}, mixed[3 * MOST + BLOCK];
     int starts[MOST + 1], leads[MOST], left = (int)u, span = 3 * ((int)(u + du * width) - left + 2);
     FOR(x, width) {
         double at = u + du * x;
@@ -53,11 +56,16 @@ KERNEL(resample, "uxUxxxxx") {
         double at = v + dv * y;
         uint16_t share = (uint16_t)(256 * (at - (int)at) + 0.5);
         const unsigned char *above = a[0].b + 3 * ((int)at * side + left), *below = above + 3 * side;
+#ifdef __GNUC__ /* the processor does not foresee the jump to a later row */
+        const unsigned char *later = a[0].b + 3 * ((int)fmin(at + 4 * dv + 1, side - 1) * side + left);
+        for (int i = 0; i < span; i += 64) __builtin_prefetch(later + i);
+#endif
         FOR(i, span) row[i] = (uint16_t)(above[i] * (256 - share) + below[i] * share + 128) >> 8;
         FOR(run, runs) {
             int first = starts[run];
-            mix(a[2].b + 3 * width * y + first, row + first + leads[run], 3, shares + first, starts[run + 1] - first);
+            mix(mixed + first, row + first + leads[run], shares + first, starts[run + 1] - first);
         }
+        memcpy(a[2].b + 3 * width * y, mixed, 3 * width);
     }
     return 0;
 }
