@@ -24,6 +24,11 @@ _NOUNS: dict[object, str] = {
     Path: "a path",
     type(None): "null",
 }
+_QUOTED: dict[object, re.Pattern[str]] = {  # values that a YAML file has in quotes
+    bool: re.compile(r"true|false", re.IGNORECASE),
+    int: re.compile(r"[+-]?[0-9]{1,30}"),
+    float: re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"),
+}
 
 
 @dataclass(frozen=True)
@@ -113,6 +118,8 @@ def convert(value: object, hint: Any, key: str) -> Any:
                 limit.check(checked, key)
         return checked
     if origin in (typing.Union, types.UnionType):
+        if isinstance(value, str) and str in arguments:
+            return value
         for member in arguments:
             try:
                 return convert(value, member, key)
@@ -136,6 +143,8 @@ def convert(value: object, hint: Any, key: str) -> Any:
         return value
     elif (hint is float and type(value) is int) or (hint is Path and type(value) in (str, int)):
         return hint(str(value))
+    elif isinstance(value, str) and hint in _QUOTED and _QUOTED[hint].fullmatch(value.strip()):
+        return convert(value.strip().lower() == "true" if hint is bool else hint(value), hint, key)
     shown = "null" if value is None else value
     raise _WrongTypeError(f"{key}={shown} must be {_describe(hint)}.")
 

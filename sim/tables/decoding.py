@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sim.errors import InputError
+from sim.tables.unpacking import MAX_BYTES, MAX_LINES, check_lines, read_bytes
 
-MAX_BYTES = 100_000_000
-MAX_LINES = 1_000_000
+__all__ = ["MAX_BYTES", "MAX_LINES", "Decoded", "decode", "decode_file", "looks_western"]
 
 _BYTE_ORDER_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,8 +21,15 @@ _BYTE_ORDER_MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it
 )
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "a gzip archive",
+    b"\xd0\xcf\x11\xe0": "an old or a locked Excel workbook",
+    b"\x1f\x8b": "packed twice",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"#ROSBAG": "a ROS bag",
+    b"\x89MCAP": "a ROS bag",
+    b"SQLite format": "a database or a ROS bag",
+    b"\x89HDF": "HDF5",
+    b"ULog\x01": "a PX4 log",
 }
 # Read as Windows-1252, other scripts become runs of accents, and UTF-8 becomes pairs like "Ã«".
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[ÂÃ][^\x00-\x7f]|\ufffd")
@@ -35,8 +42,13 @@ class Decoded:
 
 
 def decode_file(path: Path, encoding: str | None) -> Decoded:
-    """Read `path` by its byte-order mark, else as `encoding`, else as UTF-8 or Windows-1252."""
-    data = _read_bytes(path)
+    decoded = decode(path, read_bytes(path), encoding)
+    check_lines(path, decoded.text.count("\n"))
+    return decoded
+
+
+def decode(path: Path, data: bytes, encoding: str | None) -> Decoded:
+    """Read `data` by its byte-order mark, else as `encoding`, else as UTF-8 or Windows-1252."""
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise InputError(f"{path} is {kind}: save the table as CSV.")
@@ -51,26 +63,12 @@ def decode_file(path: Path, encoding: str | None) -> Decoded:
         text, assumed_western = data.decode("cp1252", errors="replace"), True
     # Some GPS loggers pad their fields with NUL.
     text = text.replace("\0", "").replace("\r\n", "\n").replace("\r", "\n")
-    if text.count("\n") > MAX_LINES:
-        raise InputError(f"{path} has more than the limit of {MAX_LINES:,} lines: thin it out.")
-    return Decoded(text, assumed_western)
+    return Decoded(text.removesuffix("\x1a"), assumed_western)
 
 
 def looks_western(text: str) -> bool:
     """Whether text that was read as Windows-1252 could be what its author wrote."""
     return not _NOT_WESTERN.search(text)
-
-
-def _read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size <= MAX_BYTES:
-            with path.open("rb") as file:
-                data = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
-            if len(data) <= MAX_BYTES:
-                return data
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB: thin it out.")
 
 
 def _marked_encoding(data: bytes) -> str | None:

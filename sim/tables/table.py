@@ -15,13 +15,21 @@ import numpy as np
 from perception.arrays import FloatArray
 from sim.errors import InputError
 from sim.tables.decoding import looks_western
+from sim.tables.naming import Naming
 from sim.tables.numbers import DecimalMark, parse_number, proven_mark
 from sim.tables.text import original_text, printable, quoted
 
 log = logging.getLogger(__name__)
 
 MAX_METRES = 1e9  # beyond any map, and far from where squares overflow
-METRES = {"m": 1.0, "metres": 1.0, "meters": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048}
+METRES = {
+    **dict.fromkeys(("m", "metres", "meters"), 1.0),
+    **{"km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "feet": 0.3048, "yd": 0.9144},
+}
+DEGREES = {
+    **dict.fromkeys(("deg", "degrees", "°", "degrees_north", "degrees_east"), 1.0),
+    **{"rad": math.degrees(1), "e7": 1e-7},  # autopilots count ten-millionths of a degree
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,7 @@ class Column:
     required: bool = True
     numeric: bool = True
     units: Mapping[str, float] = field(default_factory=dict)  # as in "x (km)", to their factors
+    any_unit: bool = False  # what else stands in the brackets is a remark, as in "lat (WGS 84)"
 
 
 @dataclass(frozen=True)
@@ -43,6 +52,7 @@ class Cells:
     heading: str
     unit: str  # from the heading; empty if it names none
     values: Sequence[str]  # (rows,)
+    reference: str = ""  # what a user would type to name it
 
 
 @dataclass(frozen=True)
@@ -53,6 +63,9 @@ class Table:
     separator: str
     has_header: bool
     assumed_western: bool
+    naming: Naming = field(default_factory=Naming)
+    files: Sequence[Path] = ()  # (rows,) where `path` is a folder
+    sheet: str = ""  # of a workbook
 
     def __contains__(self, name: str) -> bool:
         return name in self.cells
@@ -62,14 +75,40 @@ class Table:
 
     def error(self, row: int, name: str, problem: str) -> InputError:
         heading = printable(self.cells[name].heading)
-        return InputError(f"{self.path}, line {self.lines[row]}, column {heading}: {problem}.")
+        return InputError(f"{self.where(row)}, column {heading}: {problem}.")
+
+    def label(self, name: str) -> str:
+        """A column as the line of what was understood shows it."""
+        cells = self.cells[name]
+        is_numbered = cells.heading == f"{cells.reference} ({cells.column.name})"
+        return f"column {cells.reference}" if is_numbered else printable(cells.heading)
+
+    def where(self, row: int) -> str:
+        return f"{self.files[row] if self.files else self.path}, line {self.lines[row]}"
+
+    def references(self, *left_out: str) -> dict[str, str]:
+        """What a user would type to name the columns as they were read."""
+        return {
+            name: f"{cells.reference}:{cells.unit}" if cells.unit else cells.reference
+            for name, cells in self.cells.items()
+            if name not in left_out and cells.reference
+        }
+
+    def unit_advice(self, name: str, unit: str) -> str:
+        """How to say that a column has this unit."""
+        cells = self.cells[name]
+        if not self.naming.key or not cells.reference:
+            return f"the heading '{printable(cells.heading)} ({unit})'"
+        others = {} if self.has_header else self.references()
+        return self.naming.advice(**others | {name: f"{cells.reference}:{unit}"})
 
     def rows(self, keep: Sequence[bool]) -> Table:
         kept = {
             name: replace(cells, values=list(compress(cells.values, keep)))
             for name, cells in self.cells.items()
         }
-        return replace(self, lines=list(compress(self.lines, keep)), cells=kept)
+        lines, files = list(compress(self.lines, keep)), list(compress(self.files, keep))
+        return replace(self, lines=lines, cells=kept, files=files)
 
     def with_values(self, name: str, values: Sequence[str]) -> Table:
         return replace(self, cells={**self.cells, name: replace(self.cells[name], values=values)})
@@ -129,12 +168,13 @@ class Table:
 
     def _unit_factor(self, cells: Cells) -> float:
         units = cells.column.units
-        if not units or not cells.unit:
+        if not units or not cells.unit or (cells.column.any_unit and cells.unit not in units):
             return 1.0
         if cells.unit not in units:
             raise InputError(
                 f"{self.path}, column {printable(cells.heading)}: the unit {quoted(cells.unit)} "
-                f"is not one of {', '.join(units)}."
+                f"is not one of {', '.join(units)}: give the unit, as in "
+                f"{self.unit_advice(cells.column.name, next(iter(units)))}."
             )
         return units[cells.unit]
 

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from perception.arrays import FloatArray
+from sim.tables.compact_times import favours_clocks, looks_like_date, spelled_clocks, spelled_dates
 from sim.tables.numbers import is_number
 from sim.tables.table import Table
 from sim.tables.text import quoted
@@ -21,12 +22,14 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 
 DAY = 86400.0  # [s]
 SECONDS = {
-    **dict.fromkeys(("s", "sec", "seconds", "utc"), 1.0),
+    **dict.fromkeys(("s", "sec", "secs", "seconds", "utc"), 1.0),
+    "hhmmss": 1.0,  # a time of day, which is spelled out before it is read
     **{"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": DAY},
 }
 _UNIX_TIMES = (6e8, 4e9)  # [s] the years 1989 to 2096
 _SPREADSHEET_DAYS = (30_000, 60_000)  # the years 1982 to 2064
 _MAX_STAMP_LENGTH = 64
+_ROUNDED = re.compile(r"\d([.,]\d{1,5})?E\+\d\d")
 _STAMP = re.compile(
     r"(?P<day>.*?)[T ,]*"
     r"(?:(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
@@ -50,31 +53,78 @@ class _Stamp(NamedTuple):
     zoned: bool
 
 
+class Times(NamedTuple):
+    seconds: FloatArray  # (rows,) since the earliest
+    meaning: str  # how the column was understood
+    doubt: str = ""  # a warning, where it could have meant something else
+
+
 def read_seconds(table: Table, name: str, date_order: DateOrder | None = None) -> FloatArray:
     """Column `name` as seconds since its earliest value."""
-    if not is_number(table.text(name)[0]):
-        return _from_stamps(table, name, date_order)
+    times = read_times(table, name, date_order)
+    if times.doubt:
+        log.warning("%s", times.doubt)
+    return times.seconds
+
+
+def read_times(table: Table, name: str, date_order: DateOrder | None = None) -> Times:
+    cells, unit = table.text(name), table.cells[name].unit
+
+    def from_stamps(stamps: Sequence[str]) -> FloatArray:
+        return _from_stamps(table.with_values(name, stamps), name, date_order)
+
+    if unit == "hhmmss":
+        if not (clocks := spelled_clocks(cells)):
+            row = next(row for row, cell in enumerate(cells) if not spelled_clocks([cell]))
+            raise table.error(row, name, f"{quoted(cells[row])} is not a time of day as hhmmss")
+        return Times(from_stamps(clocks), "as hhmmss")
+    is_bare = unit not in SECONDS or unit == "utc"
+    if is_bare and (dates := spelled_dates(cells)):
+        return Times(from_stamps(dates), f"as dates such as {dates[0][:19]}")
+    if is_bare and looks_like_date(cells[0]):
+        odd = (row for row, cell in enumerate(cells) if not looks_like_date(cell))
+        raise _no_time(table, next(odd), name)
+    if not is_number(cells[0]):
+        return Times(from_stamps(cells), "as times of day" if ":" in cells[0][:3] else "as dates")
     numbers = table.numbers(name, -1e19, 1e19)
-    factor = 1.0 if table.cells[name].unit else _unnamed_unit(table, name, numbers)
-    return np.asarray((numbers - numbers.min()) * factor)
+    if numbers.max() > 1e9 and all(map(_ROUNDED.fullmatch, cells)):
+        problem = (
+            f"a spreadsheet has rounded the times to {quoted(cells[0])}: use the original file"
+        )
+        raise table.error(0, name, problem)
+    seconds = numbers - numbers.min()
+    if not is_bare:
+        return Times(seconds, f"in {unit}")
+    is_long = numbers.min() >= 10_000 or all(
+        len(cell) >= 6 and cell[:6].isdigit() for cell in cells
+    )
+    if is_long and (clocks := spelled_clocks(cells)) and len({clock[:5] for clock in clocks}) > 1:
+        if favours_clocks(cells):
+            return Times(from_stamps(clocks), "as hhmmss", _doubt(table, name, "hhmmss", "s"))
+        return Times(seconds, "in s (assumed)", _doubt(table, name, "seconds", "hhmmss"))
+    return _by_size(table, name, numbers)
 
 
-def _unnamed_unit(table: Table, name: str, numbers: FloatArray) -> float:
+def _by_size(table: Table, name: str, numbers: FloatArray) -> Times:
     """Seconds, unless the size of the numbers says otherwise."""
 
     def within(span: tuple[float, float], factor: float = 1.0) -> bool:
-        return bool(span[0] <= numbers.min() * factor and numbers.max() * factor <= span[1])
+        return bool(span[0] <= np.median(numbers) * factor <= span[1])
 
-    heading = table.cells[name].heading
-    if within(_SPREADSHEET_DAYS) and (np.abs(numbers - numbers.round(3)) > 1e-7).any():
-        problem = f"these may be a spreadsheet's dates: head them '{heading} (days)' or "
-        raise table.error(0, name, f"{problem}'{heading} (s)'")
-    for unit in ("ms", "us", "ns"):
+    days = _SPREADSHEET_DAYS[0] <= numbers.min() and numbers.max() <= _SPREADSHEET_DAYS[1]
+    if days and (np.abs(numbers - numbers.round(3)) > 1e-7).any():
+        ways = " or ".join(table.unit_advice(name, unit) for unit in ("days", "s"))
+        raise table.error(0, name, f"these may be a spreadsheet's dates: say which, with {ways}")
+    for unit in ("s", "ms", "us", "ns"):
         if within(_UNIX_TIMES, SECONDS[unit]):
-            problem = f"read as Unix time in {unit}; if wrong, head the column '{heading} (s)'"
-            log.warning("%s", table.error(0, name, problem))
-            return SECONDS[unit]
-    return 1.0
+            seconds = ((numbers - numbers.min()) * SECONDS[unit]).round(6)
+            return Times(seconds, f"as Unix time in {unit}")
+    return Times(numbers - numbers.min(), "in s (assumed)")
+
+
+def _doubt(table: Table, name: str, taken: str, other: str) -> str:
+    problem = f"read as {taken}; if wrong, use {table.unit_advice(name, other)}"
+    return str(table.error(0, name, problem))
 
 
 def _from_stamps(table: Table, name: str, date_order: DateOrder | None) -> FloatArray:

@@ -11,6 +11,7 @@ import numpy as np
 
 from perception.arrays import FloatArray, IntArray
 from perception.box import Box
+from sim.world.targets.reading import Reading
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class TargetMotion(ABC):
     duration: float = math.inf  # [s] how long the motion is defined for
     closed: bool = True  # no target enters or leaves
     extent: float | None = None  # [m] side of the centred square that recorded motion needs
+    reading: Reading | None = None  # what was understood of a recording
 
     @abstractmethod
     def start(self, arena: Box, radius: float, rng: np.random.Generator) -> TargetState:

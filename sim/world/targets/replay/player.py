@@ -12,12 +12,31 @@ import numpy as np
 
 from perception.box import Box
 from sim.errors import InputError
+from sim.tables.naming import Naming
+from sim.tables.text import printable
 from sim.tables.times import DateOrder
 from sim.world.targets.motion import TargetMotion, TargetState
-from sim.world.targets.replay.formats import Fixes, read_fixes
+from sim.world.targets.reading import Reading
+from sim.world.targets.replay.fixes import Fixes, read_fixes
+from sim.world.targets.replay.steps import Steps
 from sim.world.targets.replay.tracks import Tracks
 
 log = logging.getLogger(__name__)
+
+_NAMEABLE = (
+    "t",
+    "frame",
+    "date",
+    "id",
+    "x",
+    "y",
+    "z",
+    "latitude",
+    "longitude",
+    "vx",
+    "vy",
+    "nanoseconds",
+)
 
 
 class Replay(TargetMotion):
@@ -29,36 +48,57 @@ class Replay(TargetMotion):
     def __init__(
         self,
         file: str | None,
-        fps: float = 25.0,
+        fps: float | None = None,
         space_scale: float = 1.0,
         time_scale: float = 1.0,
         skip: float = 0.0,
         max_gap: float | None = None,
         encoding: str | None = None,
         date_order: DateOrder | None = None,
+        columns: object = None,
+        sheet: str | int | None = None,
+        keep_strays: bool = False,
     ) -> None:
         if not file:
             raise InputError("file=null names no recording: try targets.file=examples/tracks.csv.")
         scales = {"fps": fps, "space_scale": space_scale, "time_scale": time_scale}
         for name, value in scales.items():
-            if not 1e-9 <= value <= 1e9:
+            if value is not None and not 1e-9 <= value <= 1e9:
                 raise InputError(f"{name}={value} must be above 0: choose 1e-9 to 1e9.")
         if max_gap is not None and max_gap <= 0:
             raise InputError(f"max_gap={max_gap} must be above 0, or null.")
 
         self._file = file
-        fixes = read_fixes(Path(file).expanduser(), fps, encoding, date_order)
+        naming = Naming.parse(columns, "targets.columns", _NAMEABLE)
+        path, sheet = Path(file).expanduser(), None if sheet is None else str(sheet)
+        fixes = read_fixes(path, fps, encoding, date_order, naming, sheet, keep_strays)
         length = float(fixes.times.max())
         if length == 0:
-            raise InputError(f"file={file} has all its fixes at one instant: nothing to replay.")
-        if len(set(fixes.names)) == len(fixes.names):
             raise InputError(
-                f"file={file} has one fix for each id, so nothing moves: if that column numbers "
-                "the rows, rename it."
+                f"file={file} has all its fixes at one instant: nothing to replay. It was read as "
+                f"{fixes.understood}; targets.columns can name other columns."
             )
         if not 0 <= skip < length:
             raise InputError(f"skip={skip} must be from 0 to below the file's {length:g} s.")
-        centre = (fixes.positions.min(axis=0) + fixes.positions.max(axis=0)) / 2
+        low, high = fixes.positions.min(axis=0), fixes.positions.max(axis=0)
+        centre = np.zeros(2) if fixes.origin else (low + high) / 2
+        self.reading = Reading(
+            file=printable(str(file)),
+            understood=fixes.understood,
+            targets=len(set(fixes.names)),
+            fixes=len(fixes.names),
+            seconds=length,
+            ground=(float(high[0] - low[0]), float(high[1] - low[1])),
+            speed=Steps.of(fixes.times, fixes.names, fixes.positions).typical_speed,
+            space_scale=space_scale,
+            time_scale=time_scale,
+            origin=fixes.origin,
+            centre=(float(centre[0]), float(centre[1])),
+            warnings=[printable(warning) for warning in fixes.warnings],
+        )
+        for warning in self.reading.warnings:
+            log.warning("Warning: %s", warning)
+        log.info("%s", self.reading.line)
         times = (fixes.times - skip) * time_scale
         self._tracks = Tracks(
             Fixes(times, fixes.names, (fixes.positions - centre) * space_scale),
@@ -91,6 +131,14 @@ class Replay(TargetMotion):
         state = self._tracks.at(time)
         inside = self._arena.contains(state.positions)
         return TargetState(time, state.ids[inside], state.positions[inside], state.headings[inside])
+
+    def distance_from(self, places: Sequence[Sequence[float]]) -> float:
+        """A floor on how near any target comes to any of `places`, along either axis [m]."""
+        low, high = self._tracks.stretches
+        gaps = (
+            np.maximum(low - place, place - high).max(axis=1).min() for place in np.array(places)
+        )
+        return float(max(min(gaps), 0.0))
 
     def id_count(self, duration: float) -> int:
         return int(np.count_nonzero(self._tracks.arrivals <= duration + 1e-6))

@@ -8,7 +8,7 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray, IntArray
 from sim.world.targets.motion import TargetState
-from sim.world.targets.replay.formats import Fixes
+from sim.world.targets.replay.fixes import Fixes
 
 log = logging.getLogger(__name__)
 
@@ -49,6 +49,12 @@ class Tracks:
         """Whether every target is there from the first instant to the last."""
         whole = self.arrivals[-1] == self._instants[0] and self._departures.min() == self.end
         return bool(whole and np.count_nonzero(~self._joined) == len(self.names))
+
+    @property
+    def stretches(self) -> tuple[FloatArray, FloatArray]:
+        """The lowest and highest corner, each (n, 2) [m], of the way from each fix to the next."""
+        ends = np.where(self._joined[:, None], np.roll(self.positions, -1, axis=0), self.positions)
+        return np.minimum(self.positions, ends), np.maximum(self.positions, ends)
 
     def at(self, time: float) -> TargetState:
         ids = np.flatnonzero(

@@ -1,0 +1,97 @@
+"""Positions in a table: x and y, or latitude and longitude."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from perception.arrays import FloatArray
+from sim.tables import headings
+from sim.tables.grid import Grid
+from sim.tables.header import Place
+from sim.tables.numbers import is_number
+from sim.tables.table import DEGREES, MAX_METRES, Table
+from sim.tables.text import quoted
+
+PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
+_MARKED_DEGREES = re.compile(
+    r"(?P<before>[A-Z])? ?(?P<number>-?[\d.,]+)°? ?(?P<after>[A-Z])?", re.I
+)
+
+
+def one_kind_of_position(
+    grid: Grid, places: dict[str, Place], prefer_plane: bool = False
+) -> tuple[dict[str, Place], list[str]]:
+    """`places` without the kind that is not used, and the names that the other kind still lacks."""
+    named = {name for name, choice in grid.naming.choices.items() if choice}
+    has_plane, has_globe = (all(name in places for name in kind) for kind in (PLANE, GLOBE))
+    if has_plane and all(places[name].unit in DEGREES for name in PLANE):
+        rest = {name: place for name, place in places.items() if name not in PLANE}
+        rest["longitude"] = replace(places["x"], column=headings.LONGITUDE)
+        rest["latitude"] = replace(places["y"], column=headings.LATITUDE)
+        return rest, []
+    if named & {*PLANE, *GLOBE}:
+        on_globe = bool(named.intersection(GLOBE))
+    elif has_plane:
+        on_globe = has_globe and not prefer_plane and not places["latitude"].by_ending
+    else:
+        on_globe = any(name in places for name in GLOBE)
+    used, unused = (GLOBE, PLANE) if on_globe else (PLANE, (*GLOBE, "N/S", "E/W"))
+    kept = {name: place for name, place in places.items() if name not in unused}
+    return kept, [name for name in used if name not in places]
+
+
+def read_positions(table: Table) -> FloatArray:
+    """(n, 2): latitude and longitude [deg] if the table has them, or else x and y [m]."""
+    if "latitude" not in table:
+        return np.column_stack([table.numbers(name, -MAX_METRES, MAX_METRES) for name in PLANE])
+    table = _signed(_signed(table, "latitude", "N/S"), "longitude", "E/W")
+    return np.column_stack(
+        [table.numbers("latitude", -90, 90), table.numbers("longitude", -180, 360)]
+    )
+
+
+def describe_positions(table: Table) -> str:
+    names = GLOBE if "latitude" in table else PLANE
+    first, second = (table.cells[name] for name in names)
+    unit = first.unit if first.unit == second.unit else f"{first.unit or 'm'}, {second.unit or 'm'}"
+    if names == GLOBE:
+        unit = first.unit if first.unit in DEGREES else "degrees"
+    source = ", ".join(map(table.label, names))
+    return f"{', '.join(names)} from {source} in {unit or 'm (assumed)'}"
+
+
+def could_be_degrees(table: Table, points: FloatArray) -> bool:
+    """Whether x and y have no unit, and lie where a longitude and a latitude can."""
+    if "x" not in table or table.cells["x"].unit:
+        return False
+    sizes = np.abs(points).max(axis=0)
+    return bool(sizes.min() <= 90 and 0.5 < sizes.max() <= 180)
+
+
+def degrees_advice(table: Table, points: FloatArray) -> str:
+    east, north = (table.cells[name].reference for name in PLANE)
+    if np.abs(points[:, 1]).max() > 90:
+        east, north = north, east
+    others = {} if table.has_header else table.references("x", "y")
+    return table.naming.advice("x", "y", **others, longitude=east, latitude=north)
+
+
+def _signed(table: Table, name: str, hemispheres: str) -> Table:
+    """Turn a hemisphere's letter, in the cell or in a column of its own, into a sign."""
+    positive, negative = hemispheres.split("/")
+    letters = table.text(hemispheres) if hemispheres in table else [""] * len(table)
+    values = []
+    for row, (cell, letter) in enumerate(zip(table.cells[name].values, letters, strict=True)):
+        if letter.upper() not in ("", positive, negative):
+            raise table.error(row, hemispheres, f"{quoted(letter)} is not {positive} or {negative}")
+        number = cell
+        if marked := _MARKED_DEGREES.fullmatch(cell):
+            mark = (marked["before"] or marked["after"] or letter).upper()
+            if mark in ("", positive, negative):
+                number, letter = marked["number"], mark
+        flip = letter.upper() == negative and is_number(number)
+        values.append(f"-{number.lstrip('+-')}" if flip else number)
+    return table.with_values(name, values)
