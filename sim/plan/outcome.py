@@ -10,12 +10,14 @@ from scipy.spatial import KDTree
 import planning
 from planning.arrays import FloatArray
 from sim.errors import InputError
+from sim.plan.coverage import cover_places
 from sim.plan.inputs import Robots, Targets
+from sim.tables.geodesy import moved
 
 MAX_PAIRS = 5_000_000  # of a robot and a target within its reach
 _MAX_NEIGHBOURS = 500_000  # pairs of robots whose legs are tested against each other
 _SAMPLED_TARGETS = 1000
-_REACH_IN_SIGMAS = 5
+REACH_IN_SIGMAS = 5
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Outcome:
     attack: planning.Attack
     value_unattacked: float
     chances: FloatArray  # (targets,) of being detected after the attack
+    waypoints: FloatArray | None = None  # (robots, 2) `ends` as latitude and longitude [deg]
 
 
 def plan_round(request: Request) -> Outcome:
@@ -49,8 +52,14 @@ def plan_round(request: Request) -> Outcome:
     options = {} if request.radio_range is None else {"radio_range": request.radio_range}
     try:
         candidates = planning.Moves(request.fly_length).offer(robots.positions)
-        candidates = request.airspace.restrict(candidates)
-        p = planning.cover_points(candidates, targets.positions, request.footprint, targets.sigmas)
+        candidates, footprint = request.airspace.restrict(candidates), request.footprint
+        if robots.places is None or targets.places is None:
+            p = planning.cover_points(candidates, targets.positions, footprint, targets.sigmas)
+        else:
+            reaches = request.fly_length + footprint / 2 + REACH_IN_SIGMAS * targets.sigmas
+            p = cover_places(
+                candidates, robots.places, targets.places, footprint, targets.sigmas, reaches
+            )
         problem = planning.Problem(
             planning.ExpectedDetections(p, targets.weights),
             candidates.owners,
@@ -68,6 +77,7 @@ def plan_round(request: Request) -> Outcome:
     working = p[np.delete(chosen, list(attack.robots))]
     missed = np.ones(len(targets.positions))
     np.multiply.at(missed, working.indices, 1 - working.data)
+    steps = candidates.ends[chosen] - robots.positions
     return Outcome(
         [candidates.names[trajectory] for trajectory in plan.trajectories],
         candidates.ends[chosen],
@@ -75,6 +85,7 @@ def plan_round(request: Request) -> Outcome:
         attack,
         planning.attack(problem, plan.trajectories, "none").value,
         1 - missed,
+        None if robots.places is None else moved(robots.places, steps),
     )
 
 
@@ -105,7 +116,7 @@ def _check_places(request: Request) -> None:
 def _check_pairs(request: Request) -> None:
     """Refuse, from a sample of the targets, a scene whose coverage would not fit in memory."""
     step = max(len(request.targets.positions) // _SAMPLED_TARGETS, 1)
-    blur = _REACH_IN_SIGMAS * request.targets.sigmas[::step]
+    blur = REACH_IN_SIGMAS * request.targets.sigmas[::step]
     near = KDTree(request.robots.positions).query_ball_point(
         request.targets.positions[::step],
         request.fly_length + request.footprint / 2 + blur,

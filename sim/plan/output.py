@@ -9,6 +9,8 @@ from rich.cells import cell_len
 from sim.plan.outcome import Outcome, Request
 from sim.tables import printable
 
+COMPASS = {"forward": "east", "back": "west", "left": "north", "right": "south"}
+
 
 def as_json(request: Request, outcome: Outcome) -> str:
     ids = request.robots.ids
@@ -20,15 +22,32 @@ def as_json(request: Request, outcome: Outcome) -> str:
         "upper_bound": outcome.plan.upper_bound,
         "attack_exact": bool(outcome.attack.exact),
     }
+    if outcome.waypoints is not None:
+        document["waypoints"] = {
+            name: {"latitude": latitude, "longitude": longitude}
+            for name, (latitude, longitude) in zip(
+                ids, outcome.waypoints.round(8).tolist(), strict=True
+            )
+        }
     return json.dumps(document, indent=2)
+
+
+def _with_compass(move: str) -> str:
+    return f"{move} ({COMPASS[move]})" if move in COMPASS else move
 
 
 def as_text(request: Request, outcome: Outcome) -> str:
     ids = [printable(name) for name in request.robots.ids]
     width = max(map(cell_len, ["robot", *ids]))
+    moves = ["move", *outcome.moves]
+    if outcome.waypoints is not None:
+        moves = [f"{'move':<15}  {'latitude':>11}  {'longitude':>12}"] + [
+            f"{_with_compass(move):<15}  {north:11.7f}  {east:12.7f}"
+            for move, (north, east) in zip(outcome.moves, outcome.waypoints.tolist(), strict=True)
+        ]
     lines = [
         f"{name}{' ' * (width - cell_len(name))}  {move}"
-        for name, move in zip(["robot", *ids], ["move", *outcome.moves], strict=True)
+        for name, move in zip(["robot", *ids], moves, strict=True)
     ]
     attack, bound = outcome.attack, outcome.plan.upper_bound
     attacked = ", ".join(ids[robot] for robot in attack.robots) or "nobody"

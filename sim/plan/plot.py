@@ -31,6 +31,9 @@ def save_plot(request: Request, outcome: Outcome, path: Path) -> None:
             f"{outcome.attack.value:,.2f} after the {worst} loss of {request.alpha} robots"
         )
         axes.set(xlabel="x, forward [m]", ylabel="y, left [m]")
+        if origin := request.robots.origin:
+            axes.set_xlabel(f"east of longitude {origin.longitude:.6f}° [m]")
+            axes.set_ylabel(f"north of latitude {origin.latitude:.6f}° [m]")
         axes.set_aspect("equal", adjustable="datalim")
         figure.legend(
             loc="outside lower center",
