@@ -10,6 +10,7 @@ from typing import Any
 import cv2
 from omegaconf import DictConfig
 
+from sim.config.auto import describe, with_values
 from sim.config.build import resolved
 from sim.config.compose import ORIGIN_KEY, origin_of
 from sim.errors import RunError
@@ -17,6 +18,7 @@ from sim.interrupts import Interrupts
 from sim.mission.observers import ObserverGroup
 from sim.mission.records import Observer
 from sim.recording.folder import claim_folder, claimed_video
+from sim.recording.map_file import MapFile
 from sim.recording.summary import Summary
 from sim.recording.tables import Tables
 from sim.recording.terminal import ProgressBar, print_results
@@ -58,13 +60,18 @@ def recorded(
     quiet: bool = True,
 ) -> Iterator[Summary]:
     """Start the simulation, and save in `folder` every round that the block steps."""
-    cfg = simulation.config
+    mission = simulation.mission
+    cfg, reading = with_values(simulation.config, mission.fitted), mission.targets.reading
     config = {key: value for key, value in resolved(cfg).items() if key != ORIGIN_KEY}
     claim_folder(folder, config, origin_of(cfg).overrides)
     summary = Summary(folder, simulation.scorer, simulation.choices)
-    summary.video, summary.simplified = video, simulation.mission.simplified
+    summary.video, summary.simplified = video, mission.simplified
+    if reading:
+        summary.recording = reading.summary() | {"fitted": mission.fitted}
+        if not quiet:
+            print(reading.line, *[describe(mission.fitted)] * bool(mission.fitted), sep="\n")
     cv2.setNumThreads(1)  # images this small gain nothing from threads, and sweeps lose
-    mission, cleanup, observers = simulation.mission, ExitStack(), []
+    cleanup, observers = ExitStack(), []
 
     def attach(observer: Observer) -> None:
         observers.append(observer)
@@ -72,6 +79,8 @@ def recorded(
 
     try:
         try:
+            if reading and reading.origin:  # first in, so that it reads the tables once closed
+                attach(MapFile(folder, reading.origin, reading.space_scale))
             attach(Tables(folder, mission.targets.name))
             observers.append(summary)
             for observer in extra_observers:

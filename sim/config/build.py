@@ -14,7 +14,9 @@ import planning
 from perception.box import Box
 from perception.defence import Defence
 from sim.config.airspace import fit_moves
+from sim.config.auto import auto_values, with_values
 from sim.config.fit import check_fit, check_room
+from sim.config.recording import warn_of_misfit
 from sim.errors import InputError
 from sim.failures.base import Failure, Jamming
 from sim.mission.airspace import airspace_of, clear_starts
@@ -24,7 +26,7 @@ from sim.settings import MAX_ARENA_SIZE, Settings, check_fits_team
 from sim.typed import Between, construct, convert, instantiate
 from sim.world.targets.motion import TargetMotion
 
-# Each group, and a method that shows an object to be of its kind.
+# Groups, each with a method that shows an object to be of its kind.
 _GROUPS = {
     "planner": "plan",
     "objective": "build",
@@ -32,8 +34,6 @@ _GROUPS = {
     "sensing": "broadcast",
     "detector": "detect",
     "tracker": "forecast",
-    "targets": "id_count",
-    "vehicle": "follow",
 }
 
 
@@ -51,10 +51,13 @@ def resolved(cfg: DictConfig) -> dict[str, Any]:
 def build_mission(cfg: DictConfig) -> Mission:
     """Check every setting, and start nothing. Root keys of other commands are passed over."""
     config = resolved(cfg)
+    targets: TargetMotion = _part(config.get("targets"), "targets", "id_count")
+    fleet = _part(config.get("vehicle"), "vehicle", "follow")
+    if fitted := auto_values(config, targets, fleet):
+        config = resolved(with_values(cfg, fitted))
     names = [field.name for field in dataclasses.fields(Settings)]
     settings = construct(Settings, {name: config[name] for name in names if name in config}, "")
     parts = {group: _part(config.get(group), group, method) for group, method in _GROUPS.items()}
-    targets: TargetMotion = parts["targets"]
     side = _arena_side(settings, targets)
     arena, stations = Box.square(side), starting_stations(settings.team, side)
     rounds = _round_count(settings, targets)
@@ -73,15 +76,17 @@ def build_mission(cfg: DictConfig) -> Mission:
         moves=fit_moves(parts["trajectories"], stations, airspace, arena),
         failure=failure,
         budget=budget,
-        fleet=parts["vehicle"],
+        fleet=fleet,
         targets=targets,
         first_targets=first,
         sensing=parts["sensing"],
         detector=parts["detector"],
         tracker=parts["tracker"],
         defence=_defence(config.get("defence")),
+        fitted=fitted,
     )
     check_fit(mission)
+    warn_of_misfit(mission, config.get("tracker"))
     return mission
 
 
@@ -131,9 +136,11 @@ def _arena_side(settings: Settings, targets: TargetMotion) -> float:
     if targets.extent is None:
         raise InputError("arena.size=auto needs targets=replay: give the side in metres.")
     if targets.extent > MAX_ARENA_SIZE:
+        read = f" {targets.reading.line}" if targets.reading else ""
         raise InputError(
             f"arena.size=auto comes to {targets.extent:g} m, past the limit of "
-            f"{MAX_ARENA_SIZE:g}: lower targets.space_scale."
+            f"{MAX_ARENA_SIZE:g}: lower targets.space_scale, or play only the middle with "
+            f"arena.size={MAX_ARENA_SIZE:g}.{read}"
         )
     return max(targets.extent, 2 * settings.leg.length)
 

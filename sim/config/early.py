@@ -83,7 +83,8 @@ def _check_values(values: Mapping[str, Any], typed: Mapping[str, Any]) -> None:
 
     names = [field.name for field in dataclasses.fields(Settings)]
     root = {name: values[name] for name in names if name in values}
-    if "${" not in str(root) and any(key.partition(".")[0] in root for key in typed):
+    is_open = "${" in str(root) or "'auto'" in str({**root, "arena": None})
+    if not is_open and any(key.partition(".")[0] in root for key in typed):
         construct(Settings, root, "")
     for key, value in typed.items():
         group, _, name = key.rpartition(".")
@@ -92,7 +93,8 @@ def _check_values(values: Mapping[str, Any], typed: Mapping[str, Any]) -> None:
                 hints = hints_of(pkgutil.resolve_name(target))
             except (AttributeError, ImportError):  # reported when the part is built
                 continue
-            convert(value, hints.get(name, Any), key)
+            if value != "auto":
+                convert(value, hints.get(name, Any), key)
 
 
 def _value(number: str | None, word: str) -> object:

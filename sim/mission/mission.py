@@ -50,6 +50,7 @@ class Mission:
     detector: Detector
     tracker: Tracker  # as it starts; in flight, `defence.tracker` holds the belief
     defence: Defence = field(default_factory=Defence)
+    fitted: dict[str, float] = field(default_factory=dict)  # by key, the settings that were `auto`
 
     @cached_property
     def airspace(self) -> planning.Airspace:

@@ -40,6 +40,7 @@ class Summary(Observer):
         self.error: str | None = None
         self.video: Path | None = None
         self.simplified: Sequence[str] = ()  # the stages that were left out
+        self.recording: dict[str, Any] | None = None  # what was understood of a replayed file
         self._path = folder / SUMMARY_FILE
         self._scorer = scorer
         self.choices = dict(choices)
@@ -82,6 +83,7 @@ class Summary(Observer):
             "defence": self._scorer.defence.summary(),
             "flight": self._scorer.flight.summary(),
             "versions": self._versions,
+            "recording": self.recording,
         }
 
     def _save(self) -> None:
