@@ -19,9 +19,10 @@ def busy_ground() -> Rows:
     """Three grazing herds, and a disc of 2.5 m over the densest. Mean `tracked` of 50 rounds."""
     yield _HEADER
     for label, zone, extra in (
-        ("Jam, 0.9", "probability:0.9", []),
-        ("Jam, 0.9, and the worst case on 1", "probability:0.9", ["alpha=1", "attack.budget=1"]),
-        ("Crash, 0.2", "probability:0.2,effect:crash", []),
+        ("Jams with 0.9", "probability:0.9", []),
+        ("The same, `alpha=1`", "probability:0.9", ["alpha=1"]),
+        ("The same, `attack.budget=0`", "probability:0.9", ["attack.budget=0"]),
+        ("Crashes with 0.2, `alpha=1`", "probability:0.2,effect:crash", ["alpha=1"]),
     ):
         runs = []
         for seed in _SEEDS:
@@ -34,7 +35,7 @@ def busy_ground() -> Rows:
 def patrol() -> Rows:
     """The default patrol, whose targets are everywhere, and the default zones. Likewise."""
     yield _HEADER
-    for label, extra in (("Default", []), ("With the worst case on 2", ["attack.budget=2"])):
+    for label, extra in (("Default", []), ("`attack.budget=0`", ["attack.budget=0"])):
         yield _row(label, [[*extra, f"seed={seed}"] for seed in _SEEDS])
 
 
@@ -50,7 +51,8 @@ def _row(label: str, runs: Sequence[Sequence[str]]) -> Sequence[str]:
         for knowledge in ("ignored", "known", "learned")
     )
     means = (f"{mean:.1f}" for mean in (ignored, known, learned))
-    return label, *means, f"{known / ignored:.2f}", f"{(learned - ignored) / (known - ignored):.0%}"
+    closed = f"{(learned - ignored) / (known - ignored):.0%}" if known > 1.05 * ignored else ""
+    return label, *means, f"{known / ignored:.2f}", closed
 
 
 def _tracked(*overrides: str) -> float:

@@ -3,7 +3,7 @@
 #   probability   that it strikes, once a round, a drone whose leg enters it or starts in it
 #   effect        jam turns the camera off until the round ends; crash stops the rotors
 _target_: sim.failures.zones.Zones
-budget: 0  # cameras that the worst-case attacker switches off each round, besides
+budget: ${alpha}  # cameras that the worst-case attacker switches off each round, besides
 knowledge: known  # to the planner; or learned, from where cameras failed; or ignored
 reach: 0.5  # learned: distance over which one failure or safe passage counts [m]
 zones:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from perception.box import Box
 from planning.geometry.paths import merge_columns
 from sim.failures.base import AttackContext, Failure, Outage
 from sim.failures.risk import Risk, surviving_frames
-from sim.failures.zones.learned import LearnedRisk
+from sim.failures.zones.learned import FlownLeg, LearnedRisk, Outcome
 from sim.failures.zones.zone import KnownRisk, Zone
 from sim.typed import Between
 from sim.vehicles.legs import progress
@@ -59,7 +59,7 @@ class Zones(Failure):
                 at = context.duration * float(np.interp(entry[robot], _FLOWN, _PHASES))
                 outages.append(Outage(context.drones[robot], at, zone.effect == "crash"))
         if self.learned is not None:
-            _teach(self.learned, context, starts, ends, outages)
+            self.learned.update(list(_flown_legs(context, starts, ends, outages)), situation.alpha)
         return outages
 
     def _worst_case(
@@ -80,13 +80,9 @@ class Zones(Failure):
         return [Outage(context.drones[robot]) for robot in hit.robots]
 
 
-def _teach(
-    learned: LearnedRisk,
-    context: AttackContext,
-    starts: FloatArray,
-    ends: FloatArray,
-    outages: Sequence[Outage],
-) -> None:
+def _flown_legs(
+    context: AttackContext, starts: FloatArray, ends: FloatArray, outages: Sequence[Outage]
+) -> Iterator[FlownLeg]:
     """What the team will have seen by its next plan: where cameras went dark, but never why."""
     situation: Any = context.problem.situation
     times = situation.frame_times
@@ -94,6 +90,7 @@ def _teach(
         own = [outage for outage in outages if outage.drone == drone]
         crashes = [outage.at for outage in own if outage.crash]
         at = min(crashes or [outage.at for outage in own], default=context.duration)
-        noticed = times[min(times.searchsorted(at), len(times) - 1)]
-        stop = start + progress(noticed / context.duration) * (end - start)
-        learned.add(start, stop, failed=bool(own), lost=bool(crashes))
+        frame = min(int(times.searchsorted(at)), len(times) - 1)
+        stop = start + progress(times[frame] / context.duration) * (end - start)
+        outcome: Outcome = "lost" if crashes else "jammed" if own else "worked"
+        yield FlownLeg(start, stop, end, "dark" if outcome == "jammed" and not frame else outcome)

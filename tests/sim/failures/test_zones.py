@@ -7,11 +7,17 @@ from perception.box import Box
 from sim.errors import InputError
 from sim.failures.risk import surviving_frames
 from sim.failures.zones import Zone
-from sim.failures.zones.learned import LearnedRisk
+from sim.failures.zones.learned import FlownLeg, LearnedRisk
 from sim.failures.zones.zone import KnownRisk
 from sim.simulation import Simulation
 
-FAST = ["vehicle=kinematic", "sensing=geometric", "camera.rate=2", "+attack=zones"]
+FAST = [
+    "vehicle=kinematic",
+    "sensing=geometric",
+    "camera.rate=2",
+    "+attack=zones",
+    "attack.budget=0",
+]
 
 
 def fly(*overrides, seed=0):
@@ -64,10 +70,12 @@ def test_two_drones_at_risk_are_worth_their_expected_coverage():
     assert (f([0]), f([0, 1])) == pytest.approx((1 + 0.4, 1 + 1 - 0.6**2), abs=0.03)
 
 
-def test_learned_danger_nears_the_rate_of_failures_and_stays_local():
+def test_learned_danger_nears_the_rate_of_failures_and_discounts_an_attacker():
     learned, spot = LearnedRisk(Box.square(10), 0.5), np.array([1.0, 1.0])
     for attempt in range(100):
-        learned.add(spot - (3, 0), spot, failed=attempt % 4 == 0, lost=False)
+        attacked = FlownLeg(*[-4 * spot] * 3, "dark")  # in every round, so not by the ground
+        outcome = "worked" if attempt % 4 else "jammed"
+        learned.update([FlownLeg(spot - (3, 0), spot, spot, outcome), attacked], alpha=1)
     points = np.array([spot, spot - (2.5, 0), (-4, -4)])
     assert learned.danger(points) == pytest.approx([0.25, 0, 0], abs=0.02)
 
@@ -90,7 +98,7 @@ def test_knowing_or_learning_the_zones_spares_cameras(effect):
 def test_a_learner_starts_as_one_that_knows_nothing():
     with Simulation(*FAST, "attack.knowledge=learned") as learner:
         learner.reset(0)
-        with Simulation(*FAST[:-1]) as plain:
+        with Simulation(*FAST[:-2]) as plain:
             plain.reset(0)
             assert (learner.problem.singles == plain.problem.singles).all()
 
