@@ -13,6 +13,8 @@ _NAMES = (
     "tracking",
     "sweep",
     "validation",
+    "environments",
+    "zones",
 )
 
 
