@@ -23,6 +23,7 @@ from sim.world.cameras import Cameras, Scene
 from sim.world.targets.wander import Wander
 
 _SEEDS = range(10)
+_FEW_SEEDS = range(3)  # of the look-alike scenes, whose images cost more
 _ATTACK = "+attack=worst_case"
 _SEARCH = "+scenario=search"
 _SHORT_SEARCH = (_SEARCH, _ATTACK, "planner=greedy")
@@ -85,7 +86,7 @@ def _lookalike_table(cases: dict[str, list[str]], last: int = 0) -> Rows:
     )
     first = None
     for case, overrides in cases.items():
-        runs = _runs(*overrides)
+        runs = run_seeds([_ATTACK, *overrides], _FEW_SEEDS)
         tracked = _column(runs, "tracked", last)
         yield (
             case,
@@ -100,11 +101,11 @@ def _lookalike_table(cases: dict[str, list[str]], last: int = 0) -> Rows:
 
 
 def search() -> Rows:
-    """Look-alike targets and no prior, over the last 25 rounds."""
+    """Look-alike targets and no prior, over the last 15 of 30 rounds."""
     planners = ("refined", "resilient", "random")
     cases = {f"`{name}`": [_SEARCH, f"planner={name}"] for name in planners}
     cases["`refined`, targets come and go"] = [_SEARCH, "planner=refined", *_COME_AND_GO]
-    return _lookalike_table(cases, last=25)
+    return _lookalike_table({name: [*case, "rounds=30"] for name, case in cases.items()}, last=15)
 
 
 def crowd() -> Rows:
@@ -113,9 +114,18 @@ def crowd() -> Rows:
     if not file:
         return [["Skipped: set CROWD_FILE to a recording, such as UCY's students003.txt"]]
     scene = ["+scenario=crowd", f"targets.file='{file}'"]
-    cases = {f"`{name}`": [*scene, f"planner={name}"] for name in ("refined", "greedy", "random")}
-    cases["`refined`, no motion map"] = [*scene, "planner=refined", "tracker.learn_motion=false"]
-    return _lookalike_table(cases)
+    planners = ("refined", "resilient", "greedy", "random")
+    return _lookalike_table({f"`{name}`": [*scene, f"planner={name}"] for name in planners})
+
+
+def sparse() -> Rows:
+    """A few pedestrians in a wide square, from the file that SPARSE_FILE names. No images."""
+    file = os.environ.get("SPARSE_FILE")
+    if not file:
+        return [["Skipped: set SPARSE_FILE to a recording, such as ETH's biwi_eth_10fps.txt"]]
+    scene = ["+scenario=crowd", f"targets.file='{file}'", "planner=refined", "sensing=geometric"]
+    keys = ("tracker.learn_arrivals=true", "tracker.learn_arrivals=false")
+    return _lookalike_table({f"`{key}`": [*scene, "vehicle=kinematic", key] for key in keys})
 
 
 def detector() -> Rows:
@@ -131,7 +141,7 @@ def detector() -> Rows:
         cases += [f"scene.ground={shlex.quote(repr(photo))} {case}" for case in cases[:2]]
     yield "Settings", "Recall", "Precision", "Position error, RMS [cm]"
     for case in cases:
-        runs = run_seeds([*_SHORT_SEARCH, "rounds=4", *shlex.split(case)], range(3))
+        runs = run_seeds([*_SHORT_SEARCH, "rounds=4", *shlex.split(case)], _FEW_SEEDS)
         error = 100 * np.mean([run.summary["detection"]["rms_error_m"] for run in runs])
         yield case, _detection(runs, "recall"), _detection(runs, "precision"), f"{error:.1f}"
 
@@ -226,4 +236,4 @@ def speed() -> Rows:
 
 
 if __name__ == "__main__":
-    run_sections(patrol, search, crowd, detector, count, images, memory, speed)
+    run_sections(patrol, search, crowd, sparse, detector, count, images, memory, speed)

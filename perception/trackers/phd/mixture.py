@@ -40,6 +40,10 @@ class Mixture:
             self.origins[index],
         )
 
+    def put(self, where: slice, other: Mixture) -> None:
+        self.states[:, where], self.spreads[..., where] = other.states, other.spreads
+        self.weights[where], self.origins[where] = other.weights, other.origins
+
     def predict(self, move: FloatArray, noise: FloatArray, dt: float, flow: Flow) -> None:
         """Kalman's prediction, in place. `move` and `noise` are `Motion.axis_transition(dt)`."""
         mean, variance = flow

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
+from perception.box import Box
 from perception.detector import Detections
 from perception.ranges import require_between, require_positive
 from perception.tracker import Estimates, Forecast, Prior
@@ -17,7 +18,7 @@ from perception.trackers.phd.mixture import LOST, UNSEEN, Mixture, join, kernels
 from perception.trackers.phd.motion_map import MotionMap
 from perception.trackers.phd.stream import Stream
 from perception.trackers.phd.unseen import UnseenDensity
-from perception.trackers.phd.update import Sensor, correct
+from perception.trackers.phd.update import GATE, Sensor, correct
 from perception.trackers.sampling import VARIANCE_FLOOR, anywhere, entering
 from perception.trackers.walls import Walls
 
@@ -95,12 +96,11 @@ class PhdTracker:
         steps = math.ceil(dt / LONGEST_STEP)
         for _ in range(steps):
             self._predict(dt / steps)
-        self._renumber()
+        centres = self._renumber()
         before = self._seen_and_unseen()
         weights, factors = self._mixture.weights.copy(), self._factors()
         self._mixture.weights[:] *= factors
-        for look in looks:
-            self._take_in(look, dt)
+        self._take_in(looks, centres, dt)
         self._mixture.weights[: len(factors)] /= factors
         if self._stream is not None:
             self._stream.learn(self._mixture, weights, dt)
@@ -135,14 +135,26 @@ class PhdTracker:
         weights[unseen] *= self._stream.along(paths[unseen])
         return Forecast(paths, weights, None)
 
-    def _take_in(self, look: Detections, dt: float) -> None:
-        self._walls.admit(look.positions, look.covariances)
-        flow = self._map.at(look.positions.T)
-        found = correct(self._mixture, look, self._sensor, flow, bernoulli=True)
-        found = found.take(found.weights > 0)
-        if len(found.weights):
-            self._mixture = join(self._mixture, self._numbered(found))
-            if self._learn_motion:
+    def _take_in(self, looks: Sequence[Detections], centres: FloatArray, dt: float) -> None:
+        """Each look works on the targets near it alone, so that large teams cost no more a look."""
+        first, count = len(self._mixture.weights), sum(len(look.positions) for look in looks)
+        blank = np.zeros((2, count))
+        mixture = self._mixture = join(self._mixture, kernels(blank, 0.0, (blank, blank), 0.0))
+        centres = np.hstack([centres, blank + np.nan])
+        widest = float(mixture.spreads[0].max(initial=0.0))  # [m^2]
+        for look in looks:
+            self._walls.admit(look.positions, look.covariances)
+            gate = GATE * math.sqrt(widest + look.covariances.max(initial=0.0))
+            points = np.vstack([look.searched.low, look.searched.high, look.positions])
+            bounds = Box(*points.min(axis=0), *points.max(axis=0))
+            rows = np.flatnonzero(bounds.grown(gate + 3 * self._vaguest).contains(centres.T))
+            near = mixture.take(rows)
+            found = correct(near, look, self._sensor, self._map.at(look.positions.T), True)
+            mixture.weights[rows] = near.weights
+            new = slice(first, first := first + len(found.weights))
+            mixture.put(new, self._numbered(found))
+            centres[:, new] = look.positions.T
+            if self._learn_motion and len(found.weights):
                 self._map.learn(found, dt)
 
     def _factors(self) -> FloatArray:
@@ -151,11 +163,15 @@ class PhdTracker:
             return np.ones(len(self._mixture.weights))
         return self._stream.factors(self._mixture)
 
-    def _renumber(self) -> None:
-        """Give up on targets that have spread too far, and close the gaps between origins."""
+    def _renumber(self) -> FloatArray:
+        """Give up on targets that have spread too far, and close the gaps between origins.
+
+        Returns where each kernel's known target is, or else the kernel itself, (2, n).
+        """
         mixture = self._mixture
         owners, weights = mixture.owners, mixture.weights
-        x, y = mixture.states[:2] - self._walls.room.low[:, None]
+        corner = self._walls.room.low[:, None]
+        x, y = mixture.states[:2] - corner
         total, sum_x, sum_y, squares = (
             np.bincount(owners, values, 1)
             for values in (weights, weights * x, weights * y, weights * (x * x + y * y))
@@ -165,6 +181,8 @@ class PhdTracker:
         numbers = np.where(kept, np.cumsum(kept) - 1, LOST)
         mixture.origins[:] = np.where(owners > 0, numbers[owners], mixture.origins)
         self._detections = int(kept.sum())
+        means = corner + np.array([sum_x, sum_y]) / np.where(kept, total, 1.0)
+        return np.where(kept[owners], means.take(owners, axis=1), mixture.states[:2])
 
     def _seen_and_unseen(self) -> FloatArray:
         """The weight that descends from a detection, and the rest [targets]."""
