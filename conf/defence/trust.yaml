@@ -5,5 +5,5 @@ tolerance: 0.05  # error of an honest position beyond the covariance that it cla
 threshold: 9.0  # log-likelihood ratio at which a camera is held back [nats]
 interval: 1.0  # between verdicts [s]
 memory: 45.0  # how long evidence counts, and how far back a lie can be taken out [s]
-patience: 12.0  # after which a camera that nobody has confirmed is due for a check [s]
-check_cost: 0.05  # share of a round's worst-case value that the team may give up for checks [0 to 1]
+patience: 6.0  # after which a camera that nobody has confirmed is due for a check [s]
+check_cost: 0.15  # share of a round's value given up to check a suspicion; a fifth of it for one due

@@ -15,7 +15,8 @@ class Verdict:
 
     distrusted: tuple[int, ...] = ()  # taken for liars
     doubted: tuple[int, ...] = ()  # they contradict each other, and nothing says who is right
-    unchecked: tuple[int, ...] = ()  # still believed, but worth a look by another camera
+    suspected: tuple[int, ...] = ()  # still believed, though there is evidence against them
+    unchecked: tuple[int, ...] = ()  # believed, but no other camera has confirmed them of late
 
     @property
     def held_back(self) -> tuple[int, ...]:
@@ -27,7 +28,7 @@ class Defence:
     """Feeds the tracker. By itself, it believes every camera."""
 
     tracker: Tracker  # holds the belief; `update` may put another in its place
-    check_cost = 0.0  # share of a plan's value that may be given up to check `unchecked` cameras
+    check_cost = 0.0  # share of a plan's value that may be given up to check a suspicion
 
     def start(self, tracker: Tracker, prior: Prior) -> None:
         """Take over a tracker that has just been started with this prior."""

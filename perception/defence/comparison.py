@@ -19,8 +19,11 @@ from perception.tracker import Prior
 
 # In intervals, which last as long as a target needs to move by a few tolerances.
 _FRESH = 1.2  # reports up to this far apart make a sharp check
-_STALE = 6.0  # beyond this, a target may be anywhere in or out of a view
+_STALE = 8.0  # beyond this, a target may be anywhere in or out of a view
 _REPEAT = 3.0  # a camera that misses one target again within this time has missed it once
+# In widths of a view.
+_PATCH = 0.25  # misses this near to each other may have one cause
+_DEEP = 0.15  # a target seen this far inside is likely to have stayed
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Comparison:
         for sighting in self._sightings:
             self._latest[sighting.target][NOBODY] = sighting
         self._views: list[View] = []
+        self._misses: list[tuple[int, float, complex]] = []  # camera, time and place
         self._asked: dict[tuple[int, int, bool, bool], float] = {}  # and when [s]
 
     def add(self, time: float, views: Sequence[View], outcomes: Outcomes) -> None:
@@ -57,6 +61,7 @@ class Comparison:
         self._sightings = [old for old in self._sightings if old.time >= oldest] + new
         self._views = [old for old in self._views if old.time >= oldest]
         self._asked = {key: at for key, at in self._asked.items() if at >= oldest}
+        self._misses = [miss for miss in self._misses if miss[1] >= oldest]
         pairs = self._in_view(views, self._sightings) + self._in_view(self._views, new)
         self._views += views
         self._check_presence(time, pairs, outcomes)
@@ -83,22 +88,33 @@ class Comparison:
         """Did the camera report what another saw on its ground? The nearest in time is asked."""
         done = set()
         for elapsed, view, sighting in sorted(pairs, key=lambda pair: pair[0]):
-            question = view.camera, sighting.target, sighting.labelled
+            own = view.camera == sighting.camera
+            question = view.camera, sighting.target, sighting.labelled, own
             if question in done:
                 continue
             done.add(question)
             fresh = elapsed <= _FRESH * self._interval
-            if time - self._asked.get((*question, fresh), -np.inf) < _REPEAT * self._interval:
+            again = time - self._asked.get((*question, fresh), -np.inf) < _REPEAT * self._interval
+            if again or (own and fresh):
                 continue
             self._asked[*question, fresh] = self._asked[*question, False] = time
             found = any(
-                own.target == sighting.target
-                if own.labelled and sighting.labelled
-                else self._agree(own, sighting)
-                for own in view.sightings
+                seen.target == sighting.target
+                if seen.labelled and sighting.labelled
+                else self._agree(seen, sighting)
+                for seen in view.sightings
             )
-            check = Check.MISS if fresh else Check.OLD_MISS
-            outcomes.add(check, view.camera, sighting.camera, not found)
+            if found or self._is_new_miss(time, view, sighting):
+                check = Check.OWN_MISS if own else Check.MISS if fresh else Check.OLD_MISS
+                outcomes.add(check, view.camera, sighting.camera, not found)
+
+    def _is_new_miss(self, time: float, view: View, sighting: Sighting) -> bool:
+        """One patch of smoke hides its targets together, and again and again."""
+        near = _PATCH * view.look.searched.area**0.5
+        if any(c == view.camera and abs(at - sighting.place) < near for c, _, at in self._misses):
+            return False
+        self._misses.append((view.camera, time, sighting.place))
+        return True
 
     def _agree(self, one: Sighting, other: Sighting) -> bool:
         reach = self._limits.reach(abs(one.time - other.time), one.variance + other.variance)
@@ -112,16 +128,14 @@ class Comparison:
         if not views or not sightings:
             return []
         limits = self._limits
-        cameras, _, _, times, places, variances = map(np.array, zip(*sightings, strict=True))
+        _, _, _, times, places, variances = map(np.array, zip(*sightings, strict=True))
         elapsed = np.abs(np.subtract.outer([view.time for view in views], times))
-        own = np.minimum(
-            [limits.variances.get(v.camera, 0) for v in views], limits.largest_variance
-        )
+        own = [limits.variance_of(view.camera) for view in views]
         noise = 2 * np.sqrt(np.add.outer(own, variances))
-        margins = limits.tolerance + limits.top_speed / TOP_SPEED * elapsed + noise
+        deep = _DEEP * np.sqrt([[view.look.searched.area] for view in views])
+        margins = np.minimum(0.7 * limits.top_speed / TOP_SPEED * elapsed, deep) + noise
         inside = _depths(views, places.view(float).reshape(-1, 2)) >= margins
         inside &= elapsed <= _STALE * self._interval
-        inside &= np.not_equal.outer([view.camera for view in views], cameras)
         rows, columns = np.nonzero(inside)
         found = zip(elapsed[inside].tolist(), rows.tolist(), columns.tolist(), strict=True)
         return [(gap, views[row], sightings[column]) for gap, row, column in found]

@@ -14,6 +14,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -33,16 +34,42 @@ class Check(IntEnum):
     OLD_MISS = 7  # or saw one some time ago
     UNCONFIRMED = 8  # a miss, from the witness's side
     OLD_UNCONFIRMED = 9
+    OWN_MISS = 10  # nothing reported where the camera itself saw a target at another time
+    LEAP = 11  # searched ground that moves as no drone can
+    REPORT = 12  # passed by reporting any target; never failed, as ground may be empty
 
 
-SHARP = [Check.PLACE, Check.MISS, Check.UNCONFIRMED]  # passing these proves something
-_FOR_WITNESS = np.array([0, 1, 2, 3, 4, 5, 8, 9, 6, 7])
-# The rate at which honest cameras are taken to fail each check, before any is seen, and at least.
-_FIRST_RATES = np.array([0.001, 0.01, 0.2, 0.01, 0.01, 0.01, 0.15, 0.2, 0.15, 0.2])
-_LEAST_RATES = np.array([0.001, 0.003, 0.1, 0.003, 0.003, 0.003, 0.04, 0.06, 0.04, 0.06])
+_SHARP = [Check.PLACE, Check.MISS, Check.UNCONFIRMED]  # passing these proves something
+_MISSES, _UNCONFIRMED = [Check.MISS, Check.OLD_MISS], [Check.UNCONFIRMED, Check.OLD_UNCONFIRMED]
+_FOR_WITNESS = np.arange(len(Check))
+_FOR_WITNESS[_MISSES] = _UNCONFIRMED
+
+# The rate p at which honest cameras are taken to fail a check before any is seen, and at least.
+_RATES = {
+    Check.BLINK: (0.2, 0.1),
+    Check.MISS: (0.15, 0.05),
+    Check.OLD_MISS: (0.2, 0.1),
+    Check.OWN_MISS: (0.2, 0.15),
+}
+_FIRST_RATES, _LEAST_RATES = np.array([_RATES.get(check, (0.01, 0.003)) for check in Check]).T
+_FIRST_RATES[_UNCONFIRMED], _LEAST_RATES[_UNCONFIRMED] = _FIRST_RATES[_MISSES], _LEAST_RATES[_MISSES]
 _FIRST_WEIGHT = 10.0  # of the first rates [checks]
-_SHARES = np.array([0.25, 0.9])[:, None, None, None]  # q: a liar in part, and a thorough one
 _MOST_AT_ONCE = 3.0  # checks of a kind that count in one interval: one cause can fail many
+
+# Ways to lie, each with the share q of each check that it fails. Honest cameras almost never
+# contradict a position, so that evidence adds up. Absence is common, and only its best case counts.
+_CONTRADICTIONS = [
+    {check: 0.25}
+    for check in (Check.MALFORMED, Check.JUMP, Check.LEAP, Check.STRANGER, Check.PLACE, Check.OLD_PLACE)
+]
+_ABSENCES = [
+    dict.fromkeys([*_MISSES, Check.OWN_MISS, Check.REPORT], 0.9),  # hides all
+    dict.fromkeys([*_MISSES, Check.OWN_MISS], 0.4),  # hides some
+    dict.fromkeys(_UNCONFIRMED, 0.5),  # invents
+    dict.fromkeys([*_MISSES, *_UNCONFIRMED], 0.6),  # displaces
+    {Check.BLINK: 0.6},  # flickers
+]
+_SHARES = np.array([[way.get(check, 0.0) for check in Check] for way in _CONTRADICTIONS + _ABSENCES])
 
 
 class Outcomes:
@@ -62,15 +89,17 @@ class Record:
     """Each camera's checks in the recent intervals, the latest first."""
 
     counts: FloatArray  # (intervals, cameras, checks, passed and failed)
-    sums: FloatArray  # (intervals, cameras, checks) evidence from that interval until now [nats]
+    sums: FloatArray  # (intervals, cameras, ways) evidence from that interval until now [nats]
 
     def scores(self, intervals: int | None = None) -> FloatArray:
         """The evidence against each camera [nats], from all intervals or from the latest."""
-        return np.asarray(self.sums[:intervals].max(axis=0, initial=0.0).sum(axis=1))
+        peaks, split = self.sums[:intervals].max(axis=0, initial=0.0), len(_CONTRADICTIONS)
+        return np.asarray(peaks[:, :split].sum(axis=1) + peaks[:, split:].max(axis=1))
 
-    def confirmations(self, camera: int) -> FloatArray:
-        """How many sharp checks it passed in each interval."""
-        return np.asarray(self.counts[:, camera, SHARP, 0].sum(axis=1))
+    @cached_property
+    def confirmations(self) -> FloatArray:
+        """How many sharp checks were passed, (intervals, cameras)."""
+        return np.asarray(self.counts[:, :, _SHARP, 0].sum(axis=2))
 
     def onset(self, camera: int) -> int:
         """How many intervals ago the evidence against it began to mount."""
@@ -125,14 +154,15 @@ class Evidence:
         team = np.bincount((check * 2 + failed)[sound], count[sound], 2 * len(Check)).reshape(-1, 2)
         involved = counts.sum(axis=0) * heard[:-1, None, None]
         others = team - involved
-        others[:, 6:8] -= involved[:, 8:]
-        others[:, 8:] = others[:, 6:8]
+        others[:, _MISSES] -= involved[:, _UNCONFIRMED]
+        others[:, _UNCONFIRMED] = others[:, _MISSES]
         rates = (others[..., 1] + _FIRST_WEIGHT * _FIRST_RATES) / (
             others.sum(axis=2) + _FIRST_WEIGHT
         )
         rates = np.maximum(rates, _LEAST_RATES)
 
-        passes, failures = counts[..., 0], counts[..., 1]
-        weights = _MOST_AT_ONCE / np.maximum(passes + failures, _MOST_AT_ONCE)
-        ratios = failures * np.log1p(_SHARES * (1 / rates - 1)) + passes * np.log1p(-_SHARES)
-        return Record(counts, (weights * ratios).cumsum(axis=1).max(axis=0))
+        weights = _MOST_AT_ONCE / np.maximum(counts[..., 0] + counts[..., 1], _MOST_AT_ONCE)
+        passes, failures = weights * counts[..., 0], weights * counts[..., 1]
+        gains = np.log1p(_SHARES.T * (1 / rates[..., None] - 1))  # (cameras, checks, ways)
+        ratios = (failures.swapaxes(0, 1) @ gains).swapaxes(0, 1) + passes @ np.log1p(-_SHARES.T)
+        return Record(counts, ratios.cumsum(axis=0))

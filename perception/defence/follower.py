@@ -15,6 +15,8 @@ from perception.detector import Detections
 from perception.matching import assign
 
 _GATE = 3.0  # look-alikes are followed up to this many times the top speed
+_ACCELERATION = 10.0  # that no drone exceeds sideways [m/s^2]
+_SWAY = 0.1  # of a view as its camera tilts [widths]
 
 
 class Sighting(NamedTuple):
@@ -49,6 +51,8 @@ class Follower:
         self._camera, self._limits, self._numbers = camera, limits, numbers
         self._tracks: dict[tuple[int, bool], _Track] = {}  # by target, and whether it is a label
         self._last: tuple[float, Detections, set[tuple[int, bool]]] | None = None
+        self._path: list[tuple[float, complex]] = []  # the last centres of the searched ground
+        self._leaps: list[bool] = []  # in this interval
         self._claimed = 0.0  # the largest variance in this interval [m^2]
 
     def add(self, time: float, look: Detections) -> None:
@@ -75,12 +79,13 @@ class Follower:
             track.places += place
             track.variances += variance
         self._note_blinks(time, look, set(keys))
+        self._note_leap(time, look)
 
     def end_interval(self, outcomes: Outcomes) -> list[Sighting]:
         camera, limits, sightings = self._camera, self._limits, []
         tracks, self._tracks = self._tracks, {}
         for key, track in tracks.items():
-            if track.count > 1 or track.earlier is not None:
+            if track.jumped or track.count > 1 or track.earlier is not None:
                 outcomes.add(Check.JUMP, camera, camera, track.jumped)
             outcomes.add(Check.BLINK, camera, camera, track.blinked)
             if not (count := track.count):
@@ -93,9 +98,12 @@ class Follower:
                 moved = max(abs(sighting.place - earlier.place) - noise, 0.0)
                 limits.speeds[camera].append(moved / max(sighting.time - earlier.time, 1e-9))
             self._tracks[key] = _Track(track.time, track.place, track.variance, earlier=sighting)
+        for failed in [True] * sum(self._leaps) or self._leaps[:1]:
+            outcomes.add(Check.LEAP, camera, camera, failed)
         if sightings:
+            outcomes.add(Check.REPORT, camera, camera, failed=False)
             limits.variances[camera] = self._claimed
-        self.view, self._claimed = None, 0.0
+        self.view, self._claimed, self._leaps = None, 0.0, []
         return sightings
 
     def _associate(
@@ -121,9 +129,31 @@ class Follower:
         if last is None:
             return
         then, before, seen_before = last
+        blinked = []
         for key in (seen ^ seen_before) & self._tracks.keys():
             track, other = self._tracks[key], before if key in seen else look
             margin = self._limits.reach(time - then, track.variance)
             if other.searched.area > 0:
                 inner = other.searched.grown(-margin)
-                track.blinked |= bool(inner.contains(np.array([track.place]).view(float)[None])[0])
+                if inner.contains(np.array([[track.place.real, track.place.imag]]))[0]:
+                    blinked.append(key)
+        # Look-alikes that all give way to others at once have jumped.
+        replaced = not seen & seen_before and 0 < len(seen.intersection(blinked)) < len(blinked)
+        for key in blinked:
+            self._tracks[key].blinked = True
+            self._tracks[key].jumped |= replaced and len(blinked) > 2
+
+    def _note_leap(self, time: float, look: Detections) -> None:
+        """Whether the searched ground is too far from where it was heading."""
+        area, limits = look.searched.area, self._limits
+        if not 0 < area < math.inf:
+            return
+        centre = complex(*((look.searched.low + look.searched.high) / 2).tolist())
+        path = self._path = [*self._path[-2:], (time, centre)]
+        if len(path) == 3 and path[0][0] < path[1][0] and limits.variances:
+            (first, start), (then, last) = path[:2]
+            ratio = (time - then) / (then - first)
+            variance = limits.variance_of(self._camera) * (1 + (1 + ratio) ** 2 + ratio**2)
+            swerve = _ACCELERATION * (time - then) * (time - first) / 2 + _SWAY * area**0.5
+            miss = abs(centre - last - ratio * (last - start))
+            self._leaps.append(miss > swerve + limits.reach(0.0, variance))

@@ -39,23 +39,20 @@ class Judge:
             scores[list(ignored)] = 0.0
             if scores.max(initial=0.0) < self._threshold:
                 break
-            suspects = self._suspects(int(scores.argmax()), record, ignored)
-            self.onsets |= {camera: _onset(record, camera) for camera in suspects}
-            if len(suspects) > 1:
-                doubted.update(suspects)
+            culprits = self._culprits(int(scores.argmax()), record, ignored)
+            self.onsets |= {camera: _onset(record, camera) for camera in culprits}
+            if len(culprits) > 1:
+                doubted.update(culprits)
             else:
-                self._distrusted.update(suspects)
-                self._convictions.update(suspects)
+                self._distrusted.update(culprits)
+                self._convictions.update(culprits)
             record = evidence.weigh(self._distrusted | doubted)
-        unchecked = [
-            camera
-            for camera, score in enumerate(scores.tolist())
-            if camera not in ignored
-            and (score > _SLIGHT * self._threshold or self._overdue(record, camera))
-        ]
-        return Verdict(tuple(sorted(self._distrusted)), tuple(sorted(doubted)), tuple(unchecked))
+        suspected = set(np.flatnonzero(scores > _SLIGHT * self._threshold).tolist())
+        unchecked = self._overdue(record) - ignored - suspected
+        groups = self._distrusted, doubted, suspected, unchecked
+        return Verdict(*(tuple(sorted(group)) for group in groups))
 
-    def _suspects(self, camera: int, record: Record, ignored: set[int]) -> list[int]:
+    def _culprits(self, camera: int, record: Record, ignored: set[int]) -> list[int]:
         """The camera; and another, if the case rests on that one's word, which is no better."""
         scores, slight = record.scores(), _SLIGHT * self._threshold
         for rival in sorted(self._evidence.opponents(camera) - ignored):
@@ -67,25 +64,27 @@ class Judge:
             if apart.scores()[rival] >= self._threshold:
                 return [rival]
             since = record.onset(camera) + 1
-            left = [c for c in (camera, rival) if apart.confirmations(c)[:since].sum() < _PROOF]
+            left = [c for c in (camera, rival) if apart.confirmations[:since, c].sum() < _PROOF]
             return left or [camera, rival]
         return [camera]
 
     def _proved(self, record: Record, camera: int) -> bool:
-        passed = record.confirmations(camera).cumsum()
+        passed = record.confirmations[:, camera].cumsum()
         if passed[-1] < _PROOF:
             return False
         probation = _PROBATION * 2 ** min(self._convictions[camera] - 1, 3)
         span = max(int(np.searchsorted(passed, _PROOF)) + 1, probation)
         return bool(record.scores(span)[camera] < _SLIGHT * self._threshold / 2)
 
-    def _overdue(self, record: Record, camera: int) -> bool:
-        recent = record.confirmations(camera)[: self._patience]
-        return len(recent) == self._patience and not recent.any()
+    def _overdue(self, record: Record) -> set[int]:
+        if len(record.counts) < self._patience:
+            return set()
+        confirmed = record.confirmations[: self._patience].any(axis=0)
+        return set(np.flatnonzero(~confirmed).tolist())
 
 
 def _onset(record: Record, camera: int) -> int:
     """Back from the first evidence to the last time that another camera confirmed it."""
     first = record.onset(camera) + _LEAD
-    confirmed = np.flatnonzero(record.confirmations(camera)[first:])
+    confirmed = np.flatnonzero(record.confirmations[first:, camera])
     return first + (int(confirmed[0]) if len(confirmed) else len(record.counts))

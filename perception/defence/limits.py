@@ -32,6 +32,11 @@ class Limits:
         """The distance [m] for reports `elapsed` [s] apart, whose variances sum to this [m^2]."""
         return self.tolerance + self.top_speed * elapsed + SIGMAS * variance**0.5
 
+    def variance_of(self, camera: int) -> float:
+        """Of its positions [m^2]; for a camera that has reported none, the team's largest."""
+        claimed = self.variances.get(camera) or max(self.variances.values(), default=0.0)
+        return min(claimed, self.largest_variance)
+
     def learn(self) -> None:
         fast = [sorted(own)[len(own) * 9 // 10] for own in self.speeds.values() if own]
         if fast:

@@ -36,8 +36,8 @@ class TrustDefence(Defence):
         threshold: float = 9.0,
         interval: float = 1.0,
         memory: float = 45.0,
-        patience: float = 12.0,
-        check_cost: float = 0.05,
+        patience: float = 6.0,
+        check_cost: float = 0.15,
     ) -> None:
         require_between(1e-3, 1e3, speed=speed, tolerance=tolerance)
         require_between(1.0, 1e3, threshold=threshold)
@@ -96,7 +96,7 @@ class TrustDefence(Defence):
     def _enforce(self, verdict: Verdict) -> None:
         """Take back what newly blamed cameras said, and put back what the acquitted said."""
         if self._followers.keys() <= set(verdict.held_back):  # a blind team could settle nothing
-            verdict = replace(verdict, doubted=(), unchecked=verdict.doubted)
+            verdict = replace(verdict, doubted=(), suspected=verdict.doubted)
         withdrawn = {
             camera: self._starts[min(self._judge.onsets[camera], len(self._starts) - 1)]
             for camera in verdict.held_back

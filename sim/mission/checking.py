@@ -13,6 +13,7 @@ from sim.mission.problems import Coverage, RoundProblem
 from sim.mission.situation import Situation
 
 _ENOUGH = 1.0  # for a check [targets seen by two cameras at once]
+_ROUTINE = 0.2  # of the cost of checking a suspicion, for a camera that is merely due
 _APPROACH = 1e-3  # worth of ending nearer to a witness, where no leg meets one [targets/m]
 
 
@@ -30,7 +31,9 @@ def with_checks(
     if verdict == Verdict():
         return list(chosen)
     held_back = np.isin(situation.drones, verdict.held_back)
-    unchecked = np.flatnonzero(np.isin(situation.drones, verdict.unchecked))
+    robots = {drone: robot for robot, drone in enumerate(situation.drones)}
+    costs = dict.fromkeys(verdict.suspected, cost) | dict.fromkeys(verdict.unchecked, _ROUTINE * cost)
+    due = {robots[camera]: share for camera, share in costs.items() if camera in robots}
     if held_back.all():
         return list(chosen)
     witnesses, overlap = np.flatnonzero(~held_back), _Overlap(posed.coverage, situation)
@@ -38,9 +41,9 @@ def with_checks(
     def value(other: IntArray) -> float:
         return planning.attack(problem, other.tolist(), "greedy_loss").value
 
-    if len(unchecked) and len(witnesses) > 1 and cost > 0:
-        floor = (1 - cost) * value(plan)
-        for robot in unchecked:
+    if due and len(witnesses) > 1 and cost > 0:
+        planned = value(plan)
+        for robot, share in due.items():
             others = witnesses[witnesses != robot]
             if overlap.of(plan[[robot]], plan[others]).max() >= _ENOUGH:
                 continue
@@ -51,7 +54,7 @@ def with_checks(
             ]
             plans = [p for change in changes if (p := problem.switched(plan, change)) is not None]
             values = [value(other) for other in plans]
-            if plans and max(values) >= floor:
+            if plans and max(values) >= (1 - share) * planned:
                 plan = plans[int(np.argmax(values))]
 
     ends = situation.candidates.ends
