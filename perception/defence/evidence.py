@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, auto
 from functools import cached_property
 
 import numpy as np
@@ -24,52 +24,52 @@ NOBODY = -1  # the witness where a camera is checked against the prior
 
 
 class Check(IntEnum):
+    """Each is named for what fails it."""
+
     MALFORMED = 0  # a report that no camera could make
-    JUMP = 1  # a target that moves too fast from one look to the next
-    BLINK = 2  # a target that appears or vanishes in plain view
-    STRANGER = 3  # a label that a closed arena does not hold
-    PLACE = 4  # a label too far from where a witness has just seen it
-    OLD_PLACE = 5  # or saw it some time ago
-    MISS = 6  # nothing reported where a witness has just seen a target
-    OLD_MISS = 7  # or saw one some time ago
-    UNCONFIRMED = 8  # a miss, from the witness's side
-    OLD_UNCONFIRMED = 9
-    OWN_MISS = 10  # nothing reported where the camera itself saw a target at another time
-    LEAP = 11  # searched ground that moves as no drone can
-    REPORT = 12  # passed by reporting any target; never failed, as ground may be empty
+    JUMP = auto()  # a target that moves too fast from one look to the next
+    LEAP = auto()  # searched ground that moves as no drone can
+    OUTSIDE = auto()  # a target far outside the searched ground
+    STRANGER = auto()  # a label that a closed arena does not hold
+    PLACE = auto()  # a label too far from where a witness has just seen it
+    OLD_PLACE = auto()  # or saw it some time ago
+    BLINK = auto()  # a target that appears or vanishes in plain view
+    OWN_MISS = auto()  # nothing reported where the camera itself saw a target at another time
+    MISS = auto()  # nothing reported where a witness has just seen a target
+    OLD_MISS = auto()  # or saw one some time ago
+    VAGUE_MISS = auto()  # or saw a look-alike so long ago that almost any report would do
+    UNCONFIRMED = auto()  # the three misses, from the witness's side
+    OLD_UNCONFIRMED = auto()
+    VAGUE_UNCONFIRMED = auto()
+    SILENCE = auto()  # passed by reporting any target, and never failed: ground may be empty
 
 
 _SHARP = [Check.PLACE, Check.MISS, Check.UNCONFIRMED]  # passing these proves something
-_MISSES, _UNCONFIRMED = [Check.MISS, Check.OLD_MISS], [Check.UNCONFIRMED, Check.OLD_UNCONFIRMED]
+_MISSES = [Check.MISS, Check.OLD_MISS, Check.VAGUE_MISS]
+_UNCONFIRMED = [Check.UNCONFIRMED, Check.OLD_UNCONFIRMED, Check.VAGUE_UNCONFIRMED]
 _FOR_WITNESS = np.arange(len(Check))
 _FOR_WITNESS[_MISSES] = _UNCONFIRMED
 
 # The rate p at which honest cameras are taken to fail a check before any is seen, and at least.
-_RATES = {
-    Check.BLINK: (0.2, 0.1),
-    Check.MISS: (0.15, 0.05),
-    Check.OLD_MISS: (0.2, 0.1),
-    Check.OWN_MISS: (0.2, 0.15),
-}
-_FIRST_RATES, _LEAST_RATES = np.array([_RATES.get(check, (0.01, 0.003)) for check in Check]).T
-_FIRST_RATES[_UNCONFIRMED], _LEAST_RATES[_UNCONFIRMED] = _FIRST_RATES[_MISSES], _LEAST_RATES[_MISSES]
+_RATES = np.tile([0.01, 0.003], (len(Check), 1))
+_RATES[Check.OUTSIDE] = 0.03, 0.01
+_RATES[Check.BLINK] = 0.2, 0.1
+_RATES[Check.OWN_MISS] = 0.2, 0.15
+_RATES[_MISSES] = _RATES[_UNCONFIRMED] = (0.15, 0.05), (0.2, 0.1), (0.15, 0.07)
 _FIRST_WEIGHT = 10.0  # of the first rates [checks]
 _MOST_AT_ONCE = 3.0  # checks of a kind that count in one interval: one cause can fail many
 
 # Ways to lie, each with the share q of each check that it fails. Honest cameras almost never
 # contradict a position, so that evidence adds up. Absence is common, and only its best case counts.
-_CONTRADICTIONS = [
-    {check: 0.25}
-    for check in (Check.MALFORMED, Check.JUMP, Check.LEAP, Check.STRANGER, Check.PLACE, Check.OLD_PLACE)
-]
+_CONTRADICTIONS = [{check: 0.25} for check in Check if check <= Check.OLD_PLACE]
 _ABSENCES = [
-    dict.fromkeys([*_MISSES, Check.OWN_MISS, Check.REPORT], 0.9),  # hides all
+    dict.fromkeys([*_MISSES, Check.OWN_MISS, Check.SILENCE], 0.9),  # hides all
     dict.fromkeys([*_MISSES, Check.OWN_MISS], 0.4),  # hides some
-    dict.fromkeys(_UNCONFIRMED, 0.5),  # invents
-    dict.fromkeys([*_MISSES, *_UNCONFIRMED], 0.6),  # displaces
+    dict(zip(_UNCONFIRMED, (0.4, 0.3, 0.1), strict=True)),  # invents
+    dict(zip(_MISSES + _UNCONFIRMED, 2 * (0.7, 0.5, 0.15), strict=True)),  # displaces
     {Check.BLINK: 0.6},  # flickers
 ]
-_SHARES = np.array([[way.get(check, 0.0) for check in Check] for way in _CONTRADICTIONS + _ABSENCES])
+_SHARES = np.array([[way.get(c, 0.0) for c in Check] for way in _CONTRADICTIONS + _ABSENCES])
 
 
 class Outcomes:
@@ -156,10 +156,10 @@ class Evidence:
         others = team - involved
         others[:, _MISSES] -= involved[:, _UNCONFIRMED]
         others[:, _UNCONFIRMED] = others[:, _MISSES]
-        rates = (others[..., 1] + _FIRST_WEIGHT * _FIRST_RATES) / (
+        rates = (others[..., 1] + _FIRST_WEIGHT * _RATES[:, 0]) / (
             others.sum(axis=2) + _FIRST_WEIGHT
         )
-        rates = np.maximum(rates, _LEAST_RATES)
+        rates = np.maximum(rates, _RATES[:, 1])
 
         weights = _MOST_AT_ONCE / np.maximum(counts[..., 0] + counts[..., 1], _MOST_AT_ONCE)
         passes, failures = weights * counts[..., 0], weights * counts[..., 1]

@@ -5,29 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
+from perception.box import Box
 from perception.defence.evidence import Check, Outcomes
 from perception.defence.limits import Limits
+from perception.defence.sightings import Sighting, View, bounds, is_inside
 from perception.detector import Detections
 from perception.matching import assign
+from perception.polygon import Region
 
 _GATE = 3.0  # look-alikes are followed up to this many times the top speed
 _ACCELERATION = 10.0  # that no drone exceeds sideways [m/s^2]
+_RIM = 0.15  # beyond the searched ground, where a target may still be seen in part [widths]
 _SWAY = 0.1  # of a view as its camera tilts [widths]
-
-
-class Sighting(NamedTuple):
-    """The mean of one camera's detections of one target over one interval."""
-
-    camera: int
-    target: int  # the label; for a look-alike, a number that only this camera gives it
-    labelled: bool
-    time: float  # [s]
-    place: complex  # x + iy [m]
-    variance: float  # on each axis [m^2]
 
 
 @dataclass(slots=True)
@@ -41,13 +33,14 @@ class _Track:
     variances: float = 0.0
     jumped: bool = False
     blinked: bool = False
+    outside: bool = False
     earlier: Sighting | None = None
 
 
 class Follower:
     def __init__(self, camera: int, limits: Limits, numbers: Iterator[int]) -> None:
         """`numbers` names look-alikes, and is shared by all cameras."""
-        self.view: tuple[float, Detections] | None = None  # this interval's widest look, and when
+        self._widest: tuple[float, float, Region] | None = None  # area, time and ground
         self._camera, self._limits, self._numbers = camera, limits, numbers
         self._tracks: dict[tuple[int, bool], _Track] = {}  # by target, and whether it is a label
         self._last: tuple[float, Detections, set[tuple[int, bool]]] | None = None
@@ -56,9 +49,9 @@ class Follower:
         self._claimed = 0.0  # the largest variance in this interval [m^2]
 
     def add(self, time: float, look: Detections) -> None:
-        if self.view is None or look.searched.area > self.view[1].searched.area:
-            self.view = time, look
-        limits = self._limits
+        limits, area = self._limits, look.searched.area
+        if self._widest is None or area > self._widest[0]:
+            self._widest = area, time, look.searched
         places = [complex(x, y) for x, y in look.positions.tolist()]
         claimed = [max(xx, yy) for (xx, _), (_, yy) in look.covariances.tolist()]
         self._claimed = max([self._claimed, *claimed])
@@ -67,21 +60,25 @@ class Follower:
             keys = self._associate(time, places, max(variances, default=0.0))
         else:
             keys = [(label, True) for label in look.labels.tolist()]
+        box, width = bounds(look.searched), math.sqrt(area)
         for key, place, variance in zip(keys, places, variances, strict=True):
             track = self._tracks.get(key)
             if track is None:
                 track = self._tracks[key] = _Track(time, place, variance)
             reach = limits.reach(time - track.time, variance + track.variance)
             track.jumped |= abs(place - track.place) > reach
+            track.outside |= area > 0 and not is_inside(box, place, -_RIM * width)
             track.time, track.place, track.variance = time, place, variance
             track.count += 1
             track.times += time
             track.places += place
             track.variances += variance
         self._note_blinks(time, look, set(keys))
-        self._note_leap(time, look)
+        if 0 < area < math.inf:
+            self._note_leap(time, box, width)
 
-    def end_interval(self, outcomes: Outcomes) -> list[Sighting]:
+    def end_interval(self, outcomes: Outcomes) -> View | None:
+        """None if the camera was off."""
         camera, limits, sightings = self._camera, self._limits, []
         tracks, self._tracks = self._tracks, {}
         for key, track in tracks.items():
@@ -90,6 +87,7 @@ class Follower:
             outcomes.add(Check.BLINK, camera, camera, track.blinked)
             if not (count := track.count):
                 continue
+            outcomes.add(Check.OUTSIDE, camera, camera, track.outside)
             mean = track.times / count, track.places / count, track.variances / count**2
             sighting = Sighting(camera, *key, *mean)
             sightings.append(sighting)
@@ -101,10 +99,11 @@ class Follower:
         for failed in [True] * sum(self._leaps) or self._leaps[:1]:
             outcomes.add(Check.LEAP, camera, camera, failed)
         if sightings:
-            outcomes.add(Check.REPORT, camera, camera, failed=False)
+            outcomes.add(Check.SILENCE, camera, camera, failed=False)
             limits.variances[camera] = self._claimed
-        self.view, self._claimed, self._leaps = None, 0.0, []
-        return sightings
+        view = None if self._widest is None else View(camera, *self._widest[1:], sightings)
+        self._widest, self._claimed, self._leaps = None, 0.0, []
+        return view
 
     def _associate(
         self, time: float, places: list[complex], variance: float
@@ -133,27 +132,22 @@ class Follower:
         for key in (seen ^ seen_before) & self._tracks.keys():
             track, other = self._tracks[key], before if key in seen else look
             margin = self._limits.reach(time - then, track.variance)
-            if other.searched.area > 0:
-                inner = other.searched.grown(-margin)
-                if inner.contains(np.array([[track.place.real, track.place.imag]]))[0]:
-                    blinked.append(key)
+            if is_inside(other.searched, track.place, margin):
+                blinked.append(key)
         # Look-alikes that all give way to others at once have jumped.
         replaced = not seen & seen_before and 0 < len(seen.intersection(blinked)) < len(blinked)
         for key in blinked:
             self._tracks[key].blinked = True
             self._tracks[key].jumped |= replaced and len(blinked) > 2
 
-    def _note_leap(self, time: float, look: Detections) -> None:
+    def _note_leap(self, time: float, box: Box, width: float) -> None:
         """Whether the searched ground is too far from where it was heading."""
-        area, limits = look.searched.area, self._limits
-        if not 0 < area < math.inf:
-            return
-        centre = complex(*((look.searched.low + look.searched.high) / 2).tolist())
+        limits, centre = self._limits, complex(box.x_min + box.x_max, box.y_min + box.y_max) / 2
         path = self._path = [*self._path[-2:], (time, centre)]
         if len(path) == 3 and path[0][0] < path[1][0] and limits.variances:
             (first, start), (then, last) = path[:2]
             ratio = (time - then) / (then - first)
             variance = limits.variance_of(self._camera) * (1 + (1 + ratio) ** 2 + ratio**2)
-            swerve = _ACCELERATION * (time - then) * (time - first) / 2 + _SWAY * area**0.5
+            swerve = _ACCELERATION * (time - then) * (time - first) / 2 + _SWAY * width
             miss = abs(centre - last - ratio * (last - start))
             self._leaps.append(miss > swerve + limits.reach(0.0, variance))

@@ -47,6 +47,8 @@ class History:
 
     def revise(self, withdrawn: Mapping[int, float], restored: Mapping[int, float]) -> None:
         """Take out, or put back, each camera's looks from its time [s] on."""
+        if not (withdrawn or restored):
+            return
         changed = []
         for update in self._updates:
             held_back = update.held_back | {c for c in withdrawn if update.time >= withdrawn[c]}

@@ -10,6 +10,7 @@ from perception.defence.base import Verdict
 from perception.defence.evidence import Evidence, Record
 
 _SLIGHT = 1 / 3  # evidence below this share of the threshold is chance
+_SUSPECT = 0.4  # and above this share it is worth a check
 _PROOF = 6  # sharp checks that a camera must pass to be believed again
 _PROBATION = 4  # intervals without evidence that it needs too; twice as many after each relapse
 _LEAD = 3  # intervals by which a lie is taken to precede its first evidence, at least
@@ -47,7 +48,10 @@ class Judge:
                 self._distrusted.update(culprits)
                 self._convictions.update(culprits)
             record = evidence.weigh(self._distrusted | doubted)
-        suspected = set(np.flatnonzero(scores > _SLIGHT * self._threshold).tolist())
+        # A suspicion is dropped once it has been checked, however long its evidence lingers.
+        unsettled = record.confirmations[:_PROBATION].sum(axis=0) < _PROOF / 2
+        unsettled |= record.scores(_PROBATION) > _SLIGHT * self._threshold
+        suspected = set(np.flatnonzero(unsettled & (scores > _SUSPECT * self._threshold)).tolist())
         unchecked = self._overdue(record) - ignored - suspected
         groups = self._distrusted, doubted, suspected, unchecked
         return Verdict(*(tuple(sorted(group)) for group in groups))

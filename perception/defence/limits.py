@@ -5,14 +5,12 @@ from __future__ import annotations
 import math
 import statistics
 from collections import defaultdict, deque
-from typing import TypeVar
 
-from perception.arrays import FloatArray
-
-Number = TypeVar("Number", float, FloatArray)
+from perception.defence.sightings import Sighting
 
 TOP_SPEED = 1.6  # [root mean square speeds]
-SIGMAS = 4.5  # a round Gaussian error is longer once in 25,000 times
+FRESH = 1.2  # reports up to this far apart make a sharp check [intervals]
+_SIGMAS = 4.5  # a round Gaussian error is longer once in 25,000 times
 _SAMPLES = 60  # of a camera's latest speeds
 _HEADROOM = 1.15  # of the top speed over the speed that a tenth of the samples exceed
 _NOISE_RATIO = 3.0  # by which one camera may be noisier than its team
@@ -28,9 +26,14 @@ class Limits:
         self.variances: dict[int, float] = {}  # the largest that each camera claimed lately [m^2]
         self.speeds: defaultdict[int, deque[float]] = defaultdict(lambda: deque(maxlen=_SAMPLES))
 
-    def reach(self, elapsed: Number, variance: Number) -> Number:
+    def reach(self, elapsed: float, variance: float) -> float:
         """The distance [m] for reports `elapsed` [s] apart, whose variances sum to this [m^2]."""
-        return self.tolerance + self.top_speed * elapsed + SIGMAS * variance**0.5
+        return self.tolerance + self.top_speed * elapsed + _SIGMAS * math.sqrt(variance)
+
+    def agree(self, one: Sighting, other: Sighting) -> bool:
+        """Whether they can be of one target."""
+        reach = self.reach(abs(one.time - other.time), one.variance + other.variance)
+        return abs(one.place - other.place) <= reach
 
     def variance_of(self, camera: int) -> float:
         """Of its positions [m^2]; for a camera that has reported none, the team's largest."""

@@ -9,13 +9,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from perception.defence.base import Defence, Verdict
-from perception.defence.comparison import Comparison, View
-from perception.defence.evidence import Check, Evidence, Outcomes
+from perception.defence.evidence import NOBODY, Check, Evidence, Outcomes
 from perception.defence.follower import Follower
 from perception.defence.history import History
 from perception.defence.judge import Judge
 from perception.defence.limits import Limits
+from perception.defence.places import Places
+from perception.defence.presence import Presence
 from perception.defence.screening import is_well_formed
+from perception.defence.sightings import Sighting
 from perception.detector import Detections
 from perception.ranges import require_between
 from perception.tracker import Prior, Tracker
@@ -58,7 +60,12 @@ class TrustDefence(Defence):
         self._limits = Limits(self._speed, self._tolerance)
         self._followers: dict[int, Follower] = {}
         self._numbers = itertools.count()
-        self._comparison = Comparison(prior, self._limits, self._interval)
+        first = [
+            Sighting(NOBODY, label, True, 0.0, complex(x, y), prior.sigma**2)
+            for label, (x, y) in zip(prior.labels.tolist(), prior.positions.tolist(), strict=True)
+        ]
+        self._places = Places(first, prior.closed, self._limits, self._interval)
+        self._presence = Presence(first, self._limits, self._interval)
         self._outcomes, self._evidence = Outcomes(), Evidence(intervals)
         self._judge = Judge(self._evidence, self._threshold, round(self._patience / self._interval))
         self._starts = deque([0.0], maxlen=intervals)  # of the intervals, the latest first [s]
@@ -84,13 +91,12 @@ class TrustDefence(Defence):
         return self._verdict
 
     def _end_interval(self, time: float) -> None:
-        outcomes, self._outcomes, views = self._outcomes, Outcomes(), []
-        for camera, follower in self._followers.items():
-            view, sightings = follower.view, follower.end_interval(outcomes)
-            if view is not None:
-                views.append(View(camera, *view, sightings))
+        outcomes, self._outcomes = self._outcomes, Outcomes()
+        ended = [follower.end_interval(outcomes) for follower in self._followers.values()]
+        views = [view for view in ended if view is not None]
         self._limits.learn()
-        self._comparison.add(time, views, outcomes)
+        self._places.add(views, outcomes)
+        self._presence.add(time, views, outcomes)
         self._evidence.add(outcomes)
 
     def _enforce(self, verdict: Verdict) -> None:
@@ -105,4 +111,7 @@ class TrustDefence(Defence):
         freed = {c: self._since.pop(c) for c in list(self._since) if c not in verdict.held_back}
         self._history.revise(withdrawn, {c: freed[c] for c in freed if c in self._verdict.doubted})
         self._since |= withdrawn
+        for camera in set(self._verdict.distrusted) - set(verdict.distrusted):
+            self._places.forget(camera)  # or its old lies would be held against it, and others
+            self._presence.forget(camera)
         self._verdict = verdict

@@ -30,9 +30,11 @@ def with_checks(
     verdict, problem, plan = situation.verdict, posed.problem, np.array(chosen)
     if verdict == Verdict():
         return list(chosen)
-    held_back = np.isin(situation.drones, verdict.held_back)
+    held_back = np.array([drone in verdict.held_back for drone in situation.drones])
     robots = {drone: robot for robot, drone in enumerate(situation.drones)}
-    costs = dict.fromkeys(verdict.suspected, cost) | dict.fromkeys(verdict.unchecked, _ROUTINE * cost)
+    costs = dict.fromkeys(verdict.suspected, cost) | dict.fromkeys(
+        verdict.unchecked, _ROUTINE * cost
+    )
     due = {robots[camera]: share for camera, share in costs.items() if camera in robots}
     if held_back.all():
         return list(chosen)
@@ -47,7 +49,10 @@ def with_checks(
             others = witnesses[witnesses != robot]
             if overlap.of(plan[[robot]], plan[others]).max() >= _ENOUGH:
                 continue
-            own, theirs = problem.options[robot], np.flatnonzero(np.isin(problem.owners, others))
+            own, theirs = (
+                problem.options[robot],
+                np.concatenate([problem.options[o] for o in others]),
+            )
             changes = [
                 *own[overlap.of(own, plan[others]).max(axis=1) >= _ENOUGH],
                 *theirs[overlap.of(plan[[robot]], theirs)[0] >= _ENOUGH],
@@ -71,15 +76,17 @@ def with_checks(
 
 class _Overlap:
     def __init__(self, coverage: Coverage, situation: Situation) -> None:
-        self._seen, self._weights = coverage.detections.p, coverage.detections.weights
-        self._paths, self._footprint = situation.paths, situation.footprint
+        seen = coverage.detections
+        self._seen = seen.p.toarray() * np.sqrt(seen.weights)
+        self._paths = situation.paths / situation.footprint
 
     def of(self, rows: IntArray, columns: IntArray) -> FloatArray:
         """About how many targets each pair of trajectories sees at the same time.
 
         That is those that both see, by how much the footprints overlap when they are closest.
         """
-        common = (self._seen[rows] * self._weights @ self._seen[columns].T).toarray()
-        gaps = np.abs(self._paths[rows, None] - self._paths[columns]) / self._footprint
-        shares = (1 - gaps).clip(0).prod(axis=3).max(axis=2)
+        common = self._seen[rows] @ self._seen[columns].T
+        gaps = np.abs(self._paths[rows, None] - self._paths[columns])
+        sides = np.maximum(1 - gaps, 0)
+        shares = (sides[..., 0] * sides[..., 1]).max(axis=2)
         return np.asarray(common * np.minimum(3 * shares, 1))

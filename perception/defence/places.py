@@ -1,0 +1,48 @@
+"""Checks that each label could have got from where any camera last saw it to where it is now."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from perception.defence.evidence import NOBODY, Check, Outcomes
+from perception.defence.limits import FRESH, Limits
+from perception.defence.sightings import Sighting, View
+
+
+class Places:
+    def __init__(
+        self, first: Sequence[Sighting], closed: bool, limits: Limits, interval: float
+    ) -> None:
+        """In a `closed` arena, the `first` sightings hold every label, if they hold any."""
+        self._limits, self._interval = limits, interval
+        self._labels = {sighting.target for sighting in first if closed}
+        self._latest: defaultdict[int, dict[int, Sighting]] = defaultdict(dict)  # label, camera
+        for sighting in first:
+            self._latest[sighting.target][NOBODY] = sighting
+
+    def add(self, views: Sequence[View], outcomes: Outcomes) -> None:
+        """Take in one interval."""
+        for view in views:
+            for sighting in view.sightings:
+                if sighting.labelled:
+                    self._check(sighting, outcomes)
+
+    def forget(self, camera: int) -> None:
+        for latest in self._latest.values():
+            latest.pop(camera, None)
+
+    def _check(self, sighting: Sighting, outcomes: Outcomes) -> None:
+        camera, latest = sighting.camera, self._latest[sighting.target]
+        own = latest.get(camera)
+        if self._labels:
+            outcomes.add(Check.STRANGER, camera, camera, sighting.target not in self._labels)
+        for other in latest.values():
+            if own is not None and other.time < own.time - self._interval / 2:
+                continue  # checked when `own` came
+            elapsed = abs(sighting.time - other.time)
+            fresh = elapsed <= FRESH * self._interval and other is not own
+            check = Check.PLACE if fresh else Check.OLD_PLACE
+            if other is not own or elapsed > 2 * self._interval:  # else the follower has checked
+                outcomes.add(check, camera, other.camera, not self._limits.agree(sighting, other))
+        latest[camera] = sighting

@@ -1,0 +1,154 @@
+"""Checks that a camera reports the targets that were seen on its ground, just before or after."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from perception.arrays import FloatArray
+from perception.box import Box
+from perception.defence.evidence import Check, Outcomes
+from perception.defence.limits import FRESH, TOP_SPEED, Limits
+from perception.defence.sightings import Sighting, View, depths_in
+from perception.matching import assign
+
+# In intervals.
+_STALE = 8.0  # beyond this, a target may be anywhere in or out of a view
+_REPEAT = 3.0  # a camera is not asked about one target again within this time
+# In widths of a view.
+_PATCH = 0.25  # misses this near to each other may have one cause
+_DEEP = 0.15  # a target seen this far inside is likely to have stayed
+
+_WANDER = 0.7 / TOP_SPEED  # usual speed along one axis [top speeds]
+
+
+class Presence:
+    def __init__(self, first: Sequence[Sighting], limits: Limits, interval: float) -> None:
+        self._limits, self._interval = limits, interval
+        self._views: list[View] = []
+        self._sightings = list(first)
+        # One column for each of those: x and y of its low and high corners, time, variance, width.
+        self._view_table = np.empty((7, 0))
+        self._sighting_table = _table(first)
+        self._asked: dict[tuple[int, int, bool, bool, bool], float] = {}  # and when [s]
+        self._misses: list[tuple[int, float, complex]] = []  # camera, time and place
+
+    def add(self, time: float, views: Sequence[View], outcomes: Outcomes) -> None:
+        """Take in one interval. Of a target's sightings, the one nearest in time is asked about."""
+        self._expire(time - (_STALE + 1) * self._interval)
+        pairs = self._pair(views)
+        groups: defaultdict[tuple[int, int, int], dict[int, Sighting]] = defaultdict(dict)
+        questions = {}
+        for elapsed, row, sighting in pairs:
+            group = groups[row, sighting.camera, math.ceil(sighting.time / self._interval - 1e-6)]
+            group[sighting.target] = sighting
+            camera = self._views[row].camera
+            question = camera, sighting.target, sighting.labelled, camera == sighting.camera
+            if question not in questions:
+                questions[question] = elapsed, row, sighting, group
+        for question, (elapsed, row, sighting, group) in questions.items():
+            fresh = elapsed <= FRESH * self._interval
+            own, last = question[-1], self._asked.get((*question, fresh), -math.inf)
+            if (own and fresh) or time - last < _REPEAT * self._interval:
+                continue
+            self._asked[*question, fresh] = self._asked[*question, False] = time
+            view = self._views[row]
+            found = self._reports(view, sighting, list(group.values()))
+            since = time - _REPEAT * self._interval if fresh else -math.inf
+            if found or self._is_new_miss(time, since, view, sighting):
+                check = Check.OWN_MISS if own else self._kind(view, sighting, elapsed)
+                outcomes.add(check, view.camera, sighting.camera, not found)
+
+    def forget(self, camera: int) -> None:
+        """Without a time, its views and sightings pair with nothing, and expire."""
+        self._view_table[4, [view.camera == camera for view in self._views]] = math.nan
+        self._sighting_table[2, [seen.camera == camera for seen in self._sightings]] = math.nan
+
+    def _expire(self, oldest: float) -> None:
+        views = int(np.argmax(np.append(self._view_table[4], oldest) >= oldest))
+        sightings = int(np.argmax(np.append(self._sighting_table[2], oldest) >= oldest))
+        del self._views[:views], self._sightings[:sightings]
+        self._view_table = self._view_table[:, views:]
+        self._sighting_table = self._sighting_table[:, sightings:]
+        self._asked = {key: at for key, at in self._asked.items() if at >= oldest}
+        self._misses = [miss for miss in self._misses if miss[1] >= oldest]
+
+    def _pair(self, new_views: Sequence[View]) -> list[tuple[float, int, Sighting]]:
+        """Each view and sighting, one of them new, whose target was most likely in that view."""
+        old_views, old_sightings = len(self._views), len(self._sightings)
+        new = [sighting for view in new_views for sighting in view.sightings]
+        new_views = [view for view in new_views if view.searched.area > 0]
+        self._views += new_views
+        self._sightings += new
+        added = [
+            (*v.searched.low, *v.searched.high, v.time, self._limits.variance_of(v.camera), v.width)
+            for v in new_views
+        ]
+        self._view_table = np.hstack([self._view_table, np.reshape(added, (-1, 7)).T])
+        self._sighting_table = np.hstack([self._sighting_table, _table(new)])
+        return sorted(
+            self._in_view(slice(old_views, None), slice(0, None))
+            + self._in_view(slice(0, old_views), slice(old_sightings, None)),
+            key=lambda pair: pair[0],
+        )
+
+    def _in_view(self, views: slice, sightings: slice) -> list[tuple[float, int, Sighting]]:
+        left, bottom, right, top, taken, noise, width = self._view_table[:, views, None]
+        x, y, seen, variance = self._sighting_table[:, sightings]
+        depths = np.minimum(np.minimum(x - left, right - x), np.minimum(y - bottom, top - y))
+        for depth, view in zip(depths, self._views[views], strict=True):
+            if not isinstance(view.searched, Box):
+                near = depth > 0
+                depth[near] = depths_in(view.searched, np.column_stack([x[near], y[near]]))
+        elapsed = np.abs(taken - seen)
+        wandered = np.minimum(_WANDER * self._limits.top_speed * elapsed, _DEEP * width)
+        inside = depths >= wandered + 2 * np.sqrt(noise + variance)
+        inside &= elapsed <= _STALE * self._interval
+        rows, columns = np.nonzero(inside)
+        found = [self._sightings[column] for column in (columns + sightings.start).tolist()]
+        return list(
+            zip(elapsed[inside].tolist(), (rows + views.start).tolist(), found, strict=True)
+        )
+
+    def _reports(self, view: View, sighting: Sighting, together: list[Sighting]) -> bool:
+        """Look-alikes that were sighted `together` each need a report of their own."""
+        if sighting.labelled and all(seen.labelled for seen in view.sightings):
+            return any(seen.target == sighting.target for seen in view.sightings)
+        agree = self._limits.agree
+        if not any(agree(seen, sighting) for seen in view.sightings):
+            return False
+        if len(together) == 1:
+            return True
+        gaps = np.array(
+            [
+                [abs(one.place - seen.place) if agree(one, seen) else -1 for seen in view.sightings]
+                for one in together
+            ]
+        )
+        rows, columns = assign(np.where(gaps < 0, 1 + len(together) * gaps.max() ** 2, gaps**2))
+        paired = rows[gaps[rows, columns] >= 0].tolist()
+        return any(together[row].target == sighting.target for row in paired)
+
+    def _kind(self, view: View, sighting: Sighting, elapsed: float) -> Check:
+        if elapsed <= FRESH * self._interval:
+            return Check.MISS
+        reach = self._limits.reach(elapsed, sighting.variance)
+        vague = not sighting.labelled and reach > _PATCH * view.width
+        return Check.VAGUE_MISS if vague else Check.OLD_MISS
+
+    def _is_new_miss(self, time: float, since: float, view: View, sighting: Sighting) -> bool:
+        """One patch of smoke hides its targets together, and again and again."""
+        near = _PATCH * view.width
+        for camera, then, place in self._misses:
+            if camera == view.camera and then > since and abs(place - sighting.place) < near:
+                return False
+        self._misses.append((view.camera, time, sighting.place))
+        return True
+
+
+def _table(sightings: Sequence[Sighting]) -> FloatArray:
+    rows = [(s.place.real, s.place.imag, s.time, s.variance) for s in sightings]
+    return np.reshape(rows, (-1, 4)).T
