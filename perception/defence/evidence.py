@@ -18,7 +18,7 @@ from functools import cached_property
 
 import numpy as np
 
-from perception.arrays import FloatArray
+from perception.arrays import BoolArray, FloatArray, IntArray
 
 NOBODY = -1  # the witness where a camera is checked against the prior
 
@@ -30,7 +30,7 @@ class Check(IntEnum):
     JUMP = auto()  # a target that moves too fast from one look to the next
     LEAP = auto()  # searched ground that moves as no drone can
     OUTSIDE = auto()  # a target far outside the searched ground
-    STRANGER = auto()  # a label that a closed arena does not hold
+    STRANGER = auto()  # a label that a closed arena does not hold, or glimpsed where it cannot be
     PLACE = auto()  # a label too far from where a witness has just seen it
     OLD_PLACE = auto()  # or saw it some time ago
     BLINK = auto()  # a target that appears or vanishes in plain view
@@ -47,6 +47,7 @@ class Check(IntEnum):
 _SHARP = [Check.PLACE, Check.MISS, Check.UNCONFIRMED]  # passing these proves something
 _MISSES = [Check.MISS, Check.OLD_MISS, Check.VAGUE_MISS]
 _UNCONFIRMED = [Check.UNCONFIRMED, Check.OLD_UNCONFIRMED, Check.VAGUE_UNCONFIRMED]
+_ALONE = [Check.JUMP, Check.LEAP, Check.OUTSIDE, Check.STRANGER, Check.BLINK, Check.OWN_MISS]
 _FOR_WITNESS = np.arange(len(Check))
 _FOR_WITNESS[_MISSES] = _UNCONFIRMED
 
@@ -141,7 +142,7 @@ class Evidence:
         shape = min(self._now + 1, self._intervals), self.cameras, len(Check), 2
         first = (self._now - interval) * self.cameras
 
-        def tally(who: np.ndarray, kinds: np.ndarray, counted: np.ndarray) -> FloatArray:
+        def tally(who: IntArray, kinds: IntArray, counted: BoolArray) -> FloatArray:
             cells = ((first + who) * len(Check) + kinds) * 2 + failed
             sums = np.bincount(cells[counted], count[counted], minlength=int(np.prod(shape)))
             return sums.reshape(shape).astype(float)
@@ -151,18 +152,28 @@ class Evidence:
             witness, _FOR_WITNESS[check], ~alone & (witness != NOBODY) & heard[camera]
         )
         sound = heard[camera] & heard[witness]
-        team = np.bincount((check * 2 + failed)[sound], count[sound], 2 * len(Check)).reshape(-1, 2)
-        involved = counts.sum(axis=0) * heard[:-1, None, None]
-        others = team - involved
-        others[:, _MISSES] -= involved[:, _UNCONFIRMED]
-        others[:, _UNCONFIRMED] = others[:, _MISSES]
-        rates = (others[..., 1] + _FIRST_WEIGHT * _RATES[:, 0]) / (
-            others.sum(axis=2) + _FIRST_WEIGHT
-        )
-        rates = np.maximum(rates, _RATES[:, 1])
+        team = np.bincount((check * 2 + failed)[sound], count[sound], 2 * len(Check))
+        rates = _honest_rates(team.reshape(-1, 2).astype(float), counts.sum(axis=0), heard[:-1])
 
         weights = _MOST_AT_ONCE / np.maximum(counts[..., 0] + counts[..., 1], _MOST_AT_ONCE)
         passes, failures = weights * counts[..., 0], weights * counts[..., 1]
         gains = np.log1p(_SHARES.T * (1 / rates[..., None] - 1))  # (cameras, checks, ways)
         ratios = (failures.swapaxes(0, 1) @ gains).swapaxes(0, 1) + passes @ np.log1p(-_SHARES.T)
         return Record(counts, ratios.cumsum(axis=0))
+
+
+def _honest_rates(team: FloatArray, own: FloatArray, heard: BoolArray) -> FloatArray:
+    """p, (cameras, checks): the rate among the `heard` cameras in the checks without this one.
+
+    `team`, (checks, 2), and `own`, (cameras, checks, 2), count passes and failures.
+    """
+    involved = own * heard[:, None, None]
+    others = team - involved
+    others[:, _MISSES] -= involved[:, _UNCONFIRMED]
+    others[:, _UNCONFIRMED] = others[:, _MISSES]
+    first, least = _RATES.T
+    rates = (others[..., 1] + _FIRST_WEIGHT * first) / (others.sum(axis=2) + _FIRST_WEIGHT)
+    if len(own) > 1:  # a fault that most cameras show, heard or not, is no lie
+        alone = own[:, _ALONE, 1] / np.maximum(own[:, _ALONE].sum(axis=2), 1)
+        rates[:, _ALONE] = np.maximum(rates[:, _ALONE], np.sort(alone, axis=0)[(len(own) - 1) // 2])
+    return np.asarray(np.maximum(rates, least))

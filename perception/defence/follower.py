@@ -36,6 +36,10 @@ class _Track:
     outside: bool = False
     earlier: Sighting | None = None
 
+    @property
+    def is_new(self) -> bool:
+        return self.count == 1 and self.earlier is None
+
 
 class Follower:
     def __init__(self, camera: int, limits: Limits, numbers: Iterator[int]) -> None:
@@ -46,9 +50,11 @@ class Follower:
         self._last: tuple[float, Detections, set[tuple[int, bool]]] | None = None
         self._path: list[tuple[float, complex]] = []  # the last centres of the searched ground
         self._leaps: list[bool] = []  # in this interval
+        self._looks = 0  # in this interval
         self._claimed = 0.0  # the largest variance in this interval [m^2]
 
     def add(self, time: float, look: Detections) -> None:
+        self._looks += 1
         limits, area = self._limits, look.searched.area
         if self._widest is None or area > self._widest[0]:
             self._widest = area, time, look.searched
@@ -82,14 +88,14 @@ class Follower:
         camera, limits, sightings = self._camera, self._limits, []
         tracks, self._tracks = self._tracks, {}
         for key, track in tracks.items():
-            if track.jumped or track.count > 1 or track.earlier is not None:
+            if track.jumped or not track.is_new:
                 outcomes.add(Check.JUMP, camera, camera, track.jumped)
             outcomes.add(Check.BLINK, camera, camera, track.blinked)
             if not (count := track.count):
                 continue
             outcomes.add(Check.OUTSIDE, camera, camera, track.outside)
             mean = track.times / count, track.places / count, track.variances / count**2
-            sighting = Sighting(camera, *key, *mean)
+            sighting = Sighting(camera, *key, *mean, fleeting=track.is_new and self._looks > 2)
             sightings.append(sighting)
             if (earlier := track.earlier) is not None:
                 noise = 2 * math.sqrt(sighting.variance + earlier.variance)
@@ -102,7 +108,7 @@ class Follower:
             outcomes.add(Check.SILENCE, camera, camera, failed=False)
             limits.variances[camera] = self._claimed
         view = None if self._widest is None else View(camera, *self._widest[1:], sightings)
-        self._widest, self._claimed, self._leaps = None, 0.0, []
+        self._widest, self._looks, self._claimed, self._leaps = None, 0, 0.0, []
         return view
 
     def _associate(
@@ -135,7 +141,9 @@ class Follower:
             if is_inside(other.searched, track.place, margin):
                 blinked.append(key)
         # Look-alikes that all give way to others at once have jumped.
-        replaced = not seen & seen_before and 0 < len(seen.intersection(blinked)) < len(blinked)
+        came = [key for key in blinked if key in seen]
+        replaced = look.labels is None and not seen & seen_before and 0 < len(came) < len(blinked)
+        replaced = replaced and all(self._tracks[key].is_new for key in came)
         for key in blinked:
             self._tracks[key].blinked = True
             self._tracks[key].jumped |= replaced and len(blinked) > 2

@@ -41,6 +41,8 @@ class Judge:
             if scores.max(initial=0.0) < self._threshold:
                 break
             culprits = self._culprits(int(scores.argmax()), record, ignored)
+            if 2 * (len(self._distrusted) + 1) > max(evidence.cameras, 2):
+                break  # most cameras cannot be outvoted: the checks are at fault, or all is lost
             self.onsets |= {camera: _onset(record, camera) for camera in culprits}
             if len(culprits) > 1:
                 doubted.update(culprits)

@@ -33,10 +33,18 @@ class Places:
             latest.pop(camera, None)
 
     def _check(self, sighting: Sighting, outcomes: Outcomes) -> None:
-        camera, latest = sighting.camera, self._latest[sighting.target]
+        camera = sighting.camera
+        if self._labels and sighting.target not in self._labels:
+            outcomes.add(Check.STRANGER, camera, camera, failed=True)
+            return
+        latest = self._latest[sighting.target]
+        if sighting.fleeting:  # one misread is one failure, and is not passed on
+            if last := max(latest.values(), key=lambda other: other.time, default=None):
+                misread = not self._limits.agree(sighting, last)
+                outcomes.add(Check.STRANGER, camera, last.camera, misread)
+            return
+        outcomes.add(Check.STRANGER, camera, camera, failed=False)
         own = latest.get(camera)
-        if self._labels:
-            outcomes.add(Check.STRANGER, camera, camera, sighting.target not in self._labels)
         for other in latest.values():
             if own is not None and other.time < own.time - self._interval / 2:
                 continue  # checked when `own` came

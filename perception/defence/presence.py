@@ -79,7 +79,7 @@ class Presence:
     def _pair(self, new_views: Sequence[View]) -> list[tuple[float, int, Sighting]]:
         """Each view and sighting, one of them new, whose target was most likely in that view."""
         old_views, old_sightings = len(self._views), len(self._sightings)
-        new = [sighting for view in new_views for sighting in view.sightings]
+        new = [seen for view in new_views for seen in view.sightings if not seen.fleeting]
         new_views = [view for view in new_views if view.searched.area > 0]
         self._views += new_views
         self._sightings += new
