@@ -70,8 +70,10 @@ def _x264_options(crf: int, encoding: str) -> dict[str, str]:
     """Neither is ever lossless, which takes a profile that some browsers refuse."""
     if encoding == "small":
         return {"preset": "slow", "crf": str(max(crf, 1)), "rc-lookahead": "20", "threads": "1"}
-    # A fixed quantiser spares x264 its look ahead. This one is a little finer than that `crf`.
-    return {"preset": "ultrafast", "qp": str(min(crf + 2, 51)), "threads": "1"}
+    # A fixed quantiser spares x264 its look ahead. This one is a little finer than that `crf`,
+    # and the deblocking filter, which the preset leaves out, keeps flat areas clean.
+    quantiser = str(min(crf + 1, 51))
+    return {"preset": "ultrafast", "qp": quantiser, "x264-params": "deblock=2,2", "threads": "1"}
 
 
 def _join_fragments(path: Path) -> None:

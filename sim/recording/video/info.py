@@ -16,6 +16,7 @@ from perception.tracker import Estimates
 from sim.mission.records import FrameRecord, Shot
 from sim.recording import shapes
 from sim.settings import Settings
+from sim.vehicles.airframes import CRAZYFLIE
 from sim.vehicles.fleet import FlightState
 from sim.world.targets.motion import TargetState
 
@@ -48,6 +49,7 @@ class MissionInfo:
     defended: bool = False  # a defence judges the cameras
     zones: tuple[ZoneInfo, ...] = ()
     zone_knowledge: str = "known"
+    drone_radius: float = CRAZYFLIE.radius  # [m]
 
     @classmethod
     def of(cls, mission: Mission, choices: Mapping[str, str]) -> MissionInfo:
@@ -66,6 +68,7 @@ class MissionInfo:
             mission.budget,
             lies=type(failure).lies is not Failure.lies,
             defended=type(mission.defence) is not Defence,
+            drone_radius=getattr(mission.fleet, "airframe", CRAZYFLIE).radius,
         )
         if not isinstance(failure, Zones):
             return info

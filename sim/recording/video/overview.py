@@ -15,7 +15,7 @@ from sim.recording.video import bodies, captions, drawing, signs
 from sim.recording.video.info import MissionInfo, working_drones
 from sim.world.cover import Cover
 from sim.world.ground import Ground
-from sim.world.meshes import DRONE_RADIUS, drone_colour
+from sim.world.meshes import drone_colour
 from sim.world.textures import warp
 
 _ELEVATION, _AZIMUTH = np.radians(25), np.radians(20)
@@ -31,13 +31,13 @@ class Overview:
         pixels_per_metre = camera.focal_length / float(np.linalg.norm(camera.position))
         team = mission.settings.team.size
         span = min(max(112 / team**0.5, 22), 56) / pixels_per_metre  # of a drone as drawn [m]
-        scale = max(round(span / (2 * DRONE_RADIUS)), 1)
-        self._drone_pixels = scale * DRONE_RADIUS * pixels_per_metre
+        scale = max(round(span / (2 * mission.drone_radius)), 1)
+        self._drone_pixels = scale * mission.drone_radius * pixels_per_metre
         self._few = team <= drawing.MAX_NUMBERED
-        self._drone_radius = scale * DRONE_RADIUS
+        self._drone_radius = scale * mission.drone_radius
         self._targets = bodies.Targets(mission.settings, ground, camera, pixels_per_metre)
         self._background = _background(mission, ground, camera, pixels_per_metre)
-        note = f"Drones drawn {scale} times life size"
+        note = f"Drones drawn {scale} times life size" if scale > 1 else ""
         drawing.text(self._background, note, (8, height - 12), 11, drawing.GREY)
         drawing.text(self._background, captions.simplified(mission), (8, 12), 12)
         lens = mission.settings.camera

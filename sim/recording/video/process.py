@@ -18,7 +18,7 @@ from sim.errors import RunError
 from sim.settings import Settings
 
 _MAX_FPS = 30
-_MAX_WAITING = 48  # messages; enough to cover the other process's start
+_MAX_LAG = 1.5  # of the other process, and so what `kill -9` loses there [s of video]
 _MAX_WAITING_BYTES = 64 << 20
 _PIPE_BYTES = 1 << 20
 
@@ -35,6 +35,7 @@ class VideoProcess:
         fps = settings.video.speed / settings.frame_times[0]
         self.stride = math.ceil(fps / _MAX_FPS - 1e-9)
         rate = Fraction(fps / self.stride).limit_denominator(10_000)
+        self._max_waiting = math.ceil(_MAX_LAG * rate) + 2
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (`close` closes it)
         search_path = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
         self._process = subprocess.Popen(
@@ -61,7 +62,7 @@ class VideoProcess:
         waiting = self._waiting
         while waiting and (
             waiting[0][0].done()
-            or len(waiting) > _MAX_WAITING
+            or len(waiting) > self._max_waiting
             or sum(size for _, size in waiting) > _MAX_WAITING_BYTES
         ):
             if waiting.popleft()[0].exception() is not None:
