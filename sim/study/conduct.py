@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import importlib
 import sys
+import threading
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import hydra
@@ -21,6 +24,7 @@ from sim.results.study_folder import StudyFolder
 from sim.study.arguments import Arguments
 from sim.study.design import design, slug
 from sim.study.digests import digest
+from sim.study.forks import in_forks, warm_up
 from sim.study.launch import forked_workers, run_all, unfinished
 from sim.study.workers import Workers
 from sim.tables import printable
@@ -30,8 +34,9 @@ def conduct(arguments: Arguments, may_fork: bool) -> None:
     with ExitStack() as stack:
         stack.enter_context(hydra.initialize_config_dir(CONF_DIR, "study", version_base="1.3"))
         config, workers = _study_config(arguments), None
+        count = forked_workers(config) if may_fork else 0
         study = resolved(OmegaConf.masked_copy(config, "study"))["study"]
-        if may_fork and (count := forked_workers(config)):
+        if count:
             if study["kind"] != "static":
                 importlib.import_module("sim.launch")  # once, for all of them
             workers = Workers(count)
@@ -51,16 +56,18 @@ def conduct(arguments: Arguments, may_fork: bool) -> None:
             check_replaceable(path)
         manifest = folder.claim(manifest, study["accept_changed_code"])
         jobs_folder = quoted_value(str(folder.path / ".launcher"))
-        _run(folder, manifest, _study_config(arguments, f"hydra.sweep.dir={jobs_folder}"), workers)
-    _report(folder, path)
+        launcher = partial(_study_config, arguments, f"hydra.sweep.dir={jobs_folder}")
+        _run(folder, manifest, launcher, workers)
+    _report(folder, path, count if threading.active_count() == 1 else 0)
 
 
-def _report(folder: StudyFolder, path: Path) -> None:
+def _report(folder: StudyFolder, path: Path, forks: int) -> None:
     from sim.report.publish import publish  # late, as Matplotlib takes long to load
     from sim.report.terminal import print_comparison
 
     comparison = load_study(folder)
-    print_comparison(comparison, publish([comparison], path))
+    page = publish([comparison], path, partial(in_forks, forks) if forks else None)
+    print_comparison(comparison, page)
     if failed := [run for run in comparison.runs if run.status != "complete"]:
         raise RunError(
             f"{len(failed)} of {len(comparison.runs)} runs failed, and the report leaves them out. "
@@ -81,7 +88,10 @@ def _default_path(name: str, manifest: Manifest) -> Path:
 
 
 def _run(
-    folder: StudyFolder, manifest: Manifest, config: DictConfig, workers: Workers | None
+    folder: StudyFolder,
+    manifest: Manifest,
+    launcher: Callable[[], DictConfig],
+    workers: Workers | None,
 ) -> None:
     names, finished = list(manifest.runs), 0
     for name in names:
@@ -94,9 +104,9 @@ def _run(
     try:
         with Interrupts().caught():
             if workers is not None:
-                pending = unfinished(folder, names)
-                workers.run(folder, pending, lambda: importlib.import_module("sim.report.publish"))
-            run_all(folder, names, config)
+                workers.run(folder, unfinished(folder, names), meanwhile=warm_up)
+            if unfinished(folder, names):
+                run_all(folder, names, launcher())
     except KeyboardInterrupt:
         print("Interrupted. Finished runs are kept: the same command resumes.", file=sys.stderr)
         raise

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -22,6 +23,7 @@ class Workers:
         self._threads = max((os.cpu_count() or 1) // count, 1)
         self._senders: list[Connection] = []
         self._processes = []
+        gc.freeze()  # or each worker would walk, and so copy, all that was imported
         for _ in range(count):
             receiver, sender = context.Pipe(duplex=False)
             self._senders.append(sender)
