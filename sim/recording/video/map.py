@@ -99,8 +99,12 @@ class Map:
             drawing.lines(image, [corners], drawing.DARK, 1, closed=True)
         self._draw_restricted(image)
         drawing.lines(image, [fence], drawing.GREY, closed=True)
-        words = f"{self._side:g} m square; x up, y left"
-        drawing.text(image, words, (fence[:, 0].max(), self._size - 8), 11, drawing.GREY, align=1)
+        if self._size >= 300:  # else the margin is too narrow
+            words, at = (
+                f"{self._side:g} m square; x up, y left",
+                (fence[:, 0].max(), self._size - 8),
+            )
+            drawing.text(image, words, at, 11, drawing.GREY, align=1)
         return image
 
     def _draw_restricted(self, image: Image) -> None:
