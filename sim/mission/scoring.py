@@ -42,7 +42,9 @@ class Scorer:
         settings = self._settings = mission.settings
         self._rig = Rig(settings, mission.cover)
         drawn = mission.sensing.sigma if isinstance(mission.sensing, GeometricSensing) else 0.0
-        self._gate = settings.scene.target_radius + 5 * math.hypot(settings.gps.sigma, drawn)  # [m]
+        tilted = math.radians(settings.camera.attitude_sigma) * mission.stations[:, 2].max()
+        error = math.hypot(settings.gps.sigma, drawn, tilted)  # [m]
+        self._gate = settings.scene.target_radius + 5 * error  # [m]
         self._close = self._gate - 0.75 * settings.scene.target_radius  # [m]
         self._pending: list[tuple[Scene, Legs, Mapping[int, Shot], Verdict]] = []
         self._verdict = Verdict()  # of the latest frame

@@ -27,7 +27,7 @@ def open_sensors(mission: Mission) -> Sensors:
 
 class _Rendered:
     def __init__(self, mission: Mission) -> None:
-        from sim.world.cameras import Cameras  # loads PyBullet
+        from sim.world.cameras import Cameras
 
         self._cameras = Cameras(mission.settings, mission.stations, mission.ground, mission.cover)
         self._detector = mission.detector

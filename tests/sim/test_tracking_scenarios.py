@@ -58,3 +58,9 @@ def test_a_narrow_margin_and_a_fixed_camera_do_not_inflate_the_count():
     narrow = "camera.margin=0", "camera.fixed=[[0,0]]", "camera.resolution=128"
     result = run("+scenario=search", "vehicle=kinematic", "rounds=6", *narrow)
     assert result.rounds[-1]["estimated_count"] == pytest.approx(30, rel=0.15)
+
+
+def test_a_detection_that_attitude_error_moves_is_not_scored_as_false():
+    detection = run("vehicle=kinematic", "rounds=1", "camera.attitude_sigma=4").summary["detection"]
+    assert detection["rms_error_m"] > 0.28
+    assert detection["false_positives"] == 0
