@@ -138,7 +138,7 @@ def detector() -> Rows:
         "camera.attitude_sigma=0.5",
     ]
     if photo := os.environ.get("GROUND_FILE"):
-        cases += [f"scene.ground={shlex.quote(repr(photo))} {case}" for case in cases[:2]]
+        cases += [f"scene.ground=\"'{photo}'\" {case}" for case in cases[:2]]
     yield "Settings", "Recall", "Precision", "Position error, RMS [cm]"
     for case in cases:
         runs = run_seeds([*_SHORT_SEARCH, "rounds=4", *shlex.split(case)], _FEW_SEEDS)
