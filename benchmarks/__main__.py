@@ -15,6 +15,7 @@ _NAMES = (
     "validation",
     "environments",
     "zones",
+    "threats",
 )
 
 

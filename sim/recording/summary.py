@@ -17,7 +17,7 @@ from sim.stored import write_stored
 
 FORMAT = 2  # 1 lacks held, unseen_seconds, distrusted and simplified
 SUMMARY_FILE = "summary.json"
-_NOT_NUMBERS = ("choices", "attacked", "distrusted")
+_NOT_NUMBERS = ("choices", "attacked")
 _PACKAGES = (
     "resilient-tracking",
     "av",
@@ -57,7 +57,7 @@ class Summary(Observer):
     def on_round(self, record: RoundRecord) -> None:
         for column, value in vars(record).items():
             if column not in _NOT_NUMBERS and value is not None:
-                self._totals[column] += float(value)
+                self._totals[column] += len(value) if isinstance(value, tuple) else float(value)
                 self._counts[column] += 1
         self._save()
 
