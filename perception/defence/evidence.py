@@ -102,6 +102,17 @@ class Record:
         """How many sharp checks were passed, (intervals, cameras)."""
         return np.asarray(self.counts[:, :, _SHARP, 0].sum(axis=2))
 
+    def worst(self, camera: int, intervals: int) -> float:
+        """The most evidence against it in any stretch of the latest intervals [nats]."""
+        sums = self.sums[:intervals, camera]
+        return float((sums - np.minimum.accumulate(np.minimum(sums, 0))).max())
+
+    def most_contradicted(self) -> list[int]:
+        """The cameras that fail over a third of their sharp checks, the worst first."""
+        passed, failed = self.counts[:, :, _SHARP].sum(axis=(0, 2)).T
+        shares = failed / (passed + failed + _FIRST_WEIGHT)
+        return [camera for camera in np.argsort(-shares).tolist() if shares[camera] > 1 / 3]
+
     def onset(self, camera: int) -> int:
         """How many intervals ago the evidence against it began to mount."""
         sums = self.sums[:, camera]

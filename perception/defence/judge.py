@@ -12,7 +12,8 @@ from perception.defence.evidence import Evidence, Record
 _SLIGHT = 1 / 3  # evidence below this share of the threshold is chance
 _SUSPECT = 0.4  # and above this share it is worth a check
 _PROOF = 6  # sharp checks that a camera must pass to be believed again
-_PROBATION = 4  # intervals without evidence that it needs too; twice as many after each relapse
+_PROBATION = 6  # intervals without evidence that it needs too; twice as many after each relapse
+_LATELY = 4  # [intervals]
 _LEAD = 3  # intervals by which a lie is taken to precede its first evidence, at least
 
 
@@ -38,21 +39,25 @@ class Judge:
         while True:
             ignored, scores = self._distrusted | doubted, record.scores()
             scores[list(ignored)] = 0.0
-            if scores.max(initial=0.0) < self._threshold:
-                break
-            culprits = self._culprits(int(scores.argmax()), record, ignored)
-            if 2 * (len(self._distrusted) + 1) > max(evidence.cameras, 2):
-                break  # most cameras cannot be outvoted: the checks are at fault, or all is lost
-            self.onsets |= {camera: _onset(record, camera) for camera in culprits}
-            if len(culprits) > 1:
-                doubted.update(culprits)
+            # Most cameras cannot be outvoted: then the checks are at fault, or all is lost.
+            room = max(evidence.cameras // 2, 1) - len(self._distrusted)
+            if room and scores.max(initial=0.0) >= self._threshold:
+                blamed = self._culprits(int(scores.argmax()), record, ignored)
+                certain = len(blamed) == 1
+            elif room > 1 and (blamed := self._accomplices(record, ignored, room)):
+                record, certain = evidence.weigh(ignored.union(blamed)), True
             else:
-                self._distrusted.update(culprits)
-                self._convictions.update(culprits)
+                break
+            self.onsets |= {camera: _onset(record, camera) for camera in blamed}
+            if certain:
+                self._distrusted.update(blamed)
+                self._convictions.update(blamed)
+            else:
+                doubted.update(blamed)
             record = evidence.weigh(self._distrusted | doubted)
         # A suspicion is dropped once it has been checked, however long its evidence lingers.
-        unsettled = record.confirmations[:_PROBATION].sum(axis=0) < _PROOF / 2
-        unsettled |= record.scores(_PROBATION) > _SLIGHT * self._threshold
+        unsettled = record.confirmations[:_LATELY].sum(axis=0) < _PROOF / 2
+        unsettled |= record.scores(_LATELY) > _SLIGHT * self._threshold
         suspected = set(np.flatnonzero(unsettled & (scores > _SUSPECT * self._threshold)).tolist())
         unchecked = self._overdue(record) - ignored - suspected
         groups = self._distrusted, doubted, suspected, unchecked
@@ -74,13 +79,24 @@ class Judge:
             return left or [camera, rival]
         return [camera]
 
+    def _accomplices(self, record: Record, ignored: set[int], most: int) -> list[int]:
+        """Several liars each make the other's failures look usual, until all are left out."""
+        ranked = [camera for camera in record.most_contradicted() if camera not in ignored]
+        minority = (self._evidence.cameras - len(ignored) - 1) // 2
+        for count in range(2, min(most, minority, len(ranked)) + 1):
+            scores = self._evidence.weigh(ignored.union(ranked[:count])).scores()
+            if scores[ranked[:count]].min() >= self._threshold:
+                return ranked[:count]
+        return []
+
     def _proved(self, record: Record, camera: int) -> bool:
         passed = record.confirmations[:, camera].cumsum()
         if passed[-1] < _PROOF:
             return False
         probation = _PROBATION * 2 ** min(self._convictions[camera] - 1, 3)
         span = max(int(np.searchsorted(passed, _PROOF)) + 1, probation)
-        return bool(record.scores(span)[camera] < _SLIGHT * self._threshold / 2)
+        slight = _SLIGHT * self._threshold
+        return record.worst(camera, span) < slight and record.scores(span)[camera] < slight / 2
 
     def _overdue(self, record: Record) -> set[int]:
         if len(record.counts) < self._patience:
