@@ -43,7 +43,9 @@ class QueueWatcher(SlurmInfoWatcher):
 
     def wait(self) -> list[str]:
         """Until every job has ended. Returns those that were cancelled."""
-        jobs = sorted(self._registered)
+        # submitit also registers each array as a whole, which `squeue --array` does not list.
+        arrays = {job.partition("_")[0] for job in self._registered if "_" in job}
+        jobs = sorted(self._registered - arrays)
         while not all(self.is_done(job) for job in jobs):
             time.sleep(1)
         return [job for job in jobs if self.get_state(job, "cache") == "CANCELLED"]

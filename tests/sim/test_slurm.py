@@ -16,7 +16,7 @@ def test_a_cancelled_job_ends_the_wait_and_a_stopped_one_does_not(tmp_path, monk
     squeue.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     watcher, jobs = QueueWatcher(0), [f"7_{number}" for number in range(5)]
-    for job in jobs:
+    for job in ["7", *jobs]:  # as submitit does
         watcher.register_job(job)
     queue.write_text("7_4 PENDING\n7_3 SUSPENDED\n7_1 RUNNING\n7_0 COMPLETED\n6 RUNNING\n")
     assert [watcher.is_done(job) for job in jobs] == [True, False, True, False, False]
