@@ -55,7 +55,7 @@ class Conflicts:
         places = np.concatenate([self.owners, robots + np.arange(rows).repeat(2)])
         entries = places, np.concatenate([np.arange(count), self.pairs.ravel()])
         matrix = sparse.csr_array((np.ones(len(places)), entries))
-        limits = 1.0 * (np.arange(robots + rows) < robots), np.ones(robots + rows)
+        limits = (np.arange(robots + rows) < robots).astype(float), np.ones(robots + rows)
         found = highs.minimise(np.zeros(count), matrix, limits, (0, 1), count, NEVER).x
         if found is None:
             raise ValueError("conflicts allow no plan: give the robots more trajectories.")

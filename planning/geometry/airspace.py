@@ -64,7 +64,7 @@ class Airspace:
             clear &= ~inside(starts, corners)
         for first, last in np.reshape(obstacles, (-1, 2, 1, 2)):
             clear &= _keep_off(starts, ends, first, last, self.separation)
-        return clear | (starts == ends).all(axis=1)
+        return np.asarray(clear | (starts == ends).all(axis=1))
 
     def admits(self, points: FloatArray) -> BoolArray:
         """Which points, (n, 2), lie outside every polygon and its margin."""

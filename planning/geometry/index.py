@@ -35,7 +35,7 @@ def overlaps(queries: Boxes, items: Boxes) -> Iterator[tuple[IntArray, IntArray]
     if not len(queries.centres):
         return
     if len(queries.centres) * len(items.centres) <= _FEW_PAIRS:
-        touch = True
+        touch = np.ones((len(queries.centres), len(items.centres)), dtype=bool)
         for axis in range(2):
             gap = np.abs(queries.centres[:, axis, None] - items.centres[:, axis])
             touch &= gap <= queries.halves[:, axis, None] + items.halves[:, axis] + EDGE

@@ -87,7 +87,7 @@ class _Tree:
             flown[self._numbers[self._root]] = decided[:, self._root].T
             struck = nodes & (conflicts.matrix @ flown).T[:, self._numbers]
             if not struck.any():
-                return np.asarray(nodes.any(axis=2).all(axis=1))
+                return np.asarray(np.all(nodes.any(axis=2), axis=1))
             nodes &= ~struck
 
     def _try(self, chosen: IntArray) -> float:

@@ -22,6 +22,8 @@ def print_comparison(comparison: Comparison, page: Path) -> None:
     for heading in ("", "Planner", metric_label(metric), f"Minus {comparison.baseline}"):
         table.add_column(Text(printable(heading)), overflow="fold", max_width=32)
     for index, panel in enumerate(comparison.panels):
+        if len(comparison.panels) > 1 and not panel.pooled:
+            table.add_row(Text(printable(panel.title), "bold"))
         for name, values in table_groups(panel):
             title = f"{panel.setting}={name}" if len(values) == 1 and name else panel.title
             for planner in comparison.planners:

@@ -77,7 +77,7 @@ class Herds(Wander):
         """Each herd's centre and radius [m]."""
         sizes = np.bincount(self._herd)
         x, y = (np.bincount(self._herd, axis) for axis in as_rows(self._points).T)
-        return (x + 1j * y) / sizes, _ROOM * self._radius * np.sqrt(sizes)
+        return np.asarray((x + 1j * y) / sizes, complex), _ROOM * self._radius * np.sqrt(sizes)
 
     def _steer(self, centres: Points, radii: FloatArray) -> None:
         """Mirror each course that leads into a wall or another herd.
