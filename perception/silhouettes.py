@@ -19,8 +19,10 @@ LEAST_WIDTH = 4.0  # of a body that is looked for [px]
 SWAY = 0.2  # error of the ground beneath a body, as a share of its width
 _FOOT_ERROR = 0.03  # of a body in plain view, as a share of its length in the image
 _PLACES = 256  # tried along the image's longer side
-_STATURES = np.linspace(0.85, 1.15, 7)  # tried, as shares of the usual height
+# Round the best of those: shifts across and along the body, and shares of the usual height.
+_TRIALS = np.mgrid[-1:1:5j, -1:1:9j, 0.86:1.14:5j].reshape(3, -1)
 _EMPTY = -0.7  # what background within an outline counts, where foreground counts 1
+_EXPLAINED = -0.25  # what another body counts: just enough that a leftover fringe is no new one
 _CLEARED = 1.35  # widths round a body that it explains: arms, a stride, a bag
 
 
@@ -59,16 +61,20 @@ class Bodies:
     def half_lengths(self) -> FloatArray:
         return np.asarray(np.hypot(np.hypot(*self.rises.T), self.depths))
 
+    @property
+    def directions(self) -> FloatArray:
+        """Unit vectors across and along each body, (n, 2, 2)."""
+        angles = np.arctan2(self.rises[:, 1], self.rises[:, 0])
+        cos, sin = np.cos(angles), np.sin(angles)
+        return np.column_stack([-sin, cos, cos, sin]).reshape(-1, 2, 2)
+
     def points(self, pattern: FloatArray) -> NDArray[np.float32]:
         """A pattern, (k, 2) across and along from -1 to 1, laid on each body: (n, k, 2)."""
-        angles = np.arctan2(self.rises[:, 1], self.rises[:, 0])
-        along = np.column_stack([np.cos(angles), np.sin(angles)])
-        across = along[:, ::-1] * (-1, 1) * self.radii[:, None]
-        axes = np.stack(
-            [across, along * self.half_lengths[:, None], self.feet + self.rises], axis=1
-        )
-        homogeneous = np.column_stack([pattern, np.ones(len(pattern))])
-        return homogeneous.astype(np.float32) @ axes.astype(np.float32)
+        axes = np.empty((len(self.feet), 3, 2), dtype=np.float32)
+        axes[:, :2], axes[:, 2] = self.directions, self.feet + self.rises
+        axes[:, 0] *= self.radii[:, None]
+        axes[:, 1] *= self.half_lengths[:, None]
+        return np.column_stack([pattern, np.ones(len(pattern))]).astype(np.float32) @ axes
 
     def colours(self, image: Image, mask: Image) -> FloatArray:
         """The mean RGB of the foreground on each lower and upper half, (n, 2, 3) [grey levels]."""
@@ -103,19 +109,18 @@ class Silhouettes:
         evidence = np.where(mask, np.float32(1), np.float32(_EMPTY))
         near = cv2.dilate(mask, np.ones((9, 9), np.uint8))[self._centres[:, 1], self._centres[:, 0]]
         places = self._places[near > 0]
-        points = places.points(_COARSE)
         least = least_fill + (1 - least_fill) * _EMPTY
-        scores = _mean_at(evidence, points)
+        scores = _mean_at(evidence, places.points(_COARSE))
         found: list[Bodies] = [places[[]]]
         qualities = []
         # Explaining foreground only ever lowers a score, so a place that fails is out for good.
         while (alive := scores >= least).any():
-            places, points, scores = places[alive], points[alive], scores[alive]
+            places, scores = places[alive], scores[alive]
             best = int((scores - _FOOTING * _mean_at(evidence, places.points(_BENEATH))).argmax())
             found.append(self._refined(places[[best]], evidence))
             qualities.append((scores[best] - _EMPTY) / (1 - _EMPTY))
             _explain(evidence, found[-1])
-            scores = _mean_at(evidence, points)
+            scores = _mean_at(evidence, places.points(_COARSE))
             scores[best] = -np.inf
         parts = zip(*((b.feet, b.rises, b.radii, b.depths) for b in found), strict=True)
         return Bodies(*map(np.concatenate, parts)), np.array(qualities)
@@ -123,12 +128,11 @@ class Silhouettes:
     def _refined(self, body: Bodies, evidence: NDArray[np.float32]) -> Bodies:
         """The nearby place and the stature at which a body covers most evidence."""
         reach = max(0.15 * body.half_lengths[0], self._step)
-        u, v, statures = (
-            axis.ravel() for axis in np.meshgrid(*[np.linspace(-reach, reach, 9)] * 2, _STATURES)
-        )
-        same = body[[0] * len(u)]
-        feet, rises = same.feet + np.column_stack([u, v]), same.rises * statures[:, None]
-        trials = Bodies(feet, rises, same.radii, same.depths)
+        sideways = max(0.5 * body.radii[0], self._step)
+        across, along, statures = _TRIALS
+        shifts = np.column_stack([sideways * across, reach * along]) @ body.directions[0]
+        feet, rises = body.feet + shifts, body.rises * statures[:, None]
+        trials = Bodies(feet, rises, body.radii, body.depths)
         gains = _mean_at(evidence, trials.points(_FINE)) * statures - 2 * (statures - 1) ** 2
         gains -= _FOOTING * _mean_at(evidence, trials.points(_BENEATH))
         # Averaging the nearly best gives a finer and steadier place than the best alone.
@@ -149,12 +153,13 @@ def _mean_at(evidence: NDArray[np.float32], points: NDArray[np.float32]) -> Floa
 
 
 def _explain(evidence: NDArray[np.float32], body: Bodies) -> None:
-    """Foreground on this body no longer speaks for another, nor against one behind it."""
-    rim = np.rint(body.points(_RIM * (_CLEARED, 1.05))[0]).astype(np.int32)
+    """Foreground on this body no longer speaks for another, and hardly against one behind it."""
+    length = (np.hypot(*body.rises[0]) + _CLEARED * body.depths[0]) / body.half_lengths[0]
+    rim = np.rint(body.points(_RIM * (_CLEARED, max(length, 1.05)))[0]).astype(np.int32)
     left, top = np.maximum(rim.min(axis=0), 0)
     right, bottom = np.maximum(rim.max(axis=0) + 1, 0)
     part = evidence[top:bottom, left:right]
     if part.size:
         covered = np.zeros(part.shape, np.uint8)
         cv2.fillConvexPoly(covered, rim - (left, top), (1,))
-        part[(covered > 0) & (part > 0)] = 0.0
+        part[(covered > 0) & (part > 0)] = _EXPLAINED

@@ -15,7 +15,7 @@ import numpy as np
 from omegaconf import DictConfig, OmegaConf
 from rich import progress
 
-from perception import Box
+from perception import Box, Region
 from sim.config.build import resolved
 from sim.errors import InputError
 from sim.interrupts import Interrupts
@@ -94,10 +94,12 @@ def _follow(
             ground = _bounds(sources, settings.footprint, np.inf if settings.area else _MAP_REACH)
             video = TrackVideo(rows.path.with_name(VIDEO_FILE), sources, ground, settings.video.crf)
             cleanup.callback(video.close)
+        searched: dict[int, Region] = {}  # by each camera, in its latest frame
         for looks in cleanup.enter_context(closing(instants(sources))):
             tracks = follower.update(looks[0].frame.time, [look.detections for look in looks])
+            searched.update((look.camera, look.detections.searched) for look in looks)
             with interrupts.held():
-                rows.add(tracks)
+                rows.add(tracks, list(searched.values()))
                 if video is not None:
                     video.add(looks, tracks)
             latest = f"frame {len(rows.times)}, {len(tracks.ids)} in view"
