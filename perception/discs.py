@@ -80,7 +80,7 @@ def edge_strength(image: cv2.typing.MatLike, noise: float) -> Floats:
     `noise` is the standard deviation of its values [grey levels].
     """
     channels = [channel.astype(np.float32) for channel in cv2.split(image)]
-    brightness = cv2.sqrt(sum(channel * channel for channel in channels)) + np.float32(_DARK)
+    brightness = np.sqrt(sum(channel * channel for channel in channels)) + np.float32(_DARK)
     scale = 1 / brightness
 
     def squared_slope(values: cv2.typing.MatLike) -> Floats:

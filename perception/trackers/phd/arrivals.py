@@ -61,7 +61,7 @@ class ArrivalMap:
         """Take in one frame: the stream's weight searched, and the surplus found, at each place."""
         cells, kept = self._cells(positions), math.exp(-dt / RECENT)
         searched, found = (
-            np.bincount(cells, values, self._prior.size).reshape(self._shape)
+            np.bincount(cells, values, self._prior.size).reshape(self._shape).astype(np.float64)
             for values in (searched, found)
         )
         self._searched += searched
