@@ -52,6 +52,16 @@ def test_a_users_plan_is_repaired_and_counted_and_flown_apart_in_physics(tmp_pat
     assert "Repaired to keep team.separation: 3 legs" in capsys.readouterr().out
 
 
+def test_drones_in_a_gusty_wind_stay_out_of_a_zone(tmp_path):
+    wind = "wind.steady=[1,0]", "wind.gust=0.5"
+    legs = "planner=random", "trajectories.samples=6", "team.size=8", "rounds=12"
+    flown = fly(tmp_path, "sensing=geometric", f"arena.no_fly={[ZONE]}", *wind, *legs)
+    points = places(flown).reshape(-1, 2)
+    edge = np.linspace(ZONE, np.roll(ZONE, 1, axis=0), 200).reshape(-1, 2)
+    assert not Path(ZONE).contains_points(points).any()
+    assert 0.3 < cdist(points, edge).min() < 0.7
+
+
 def test_choices_are_repaired_and_go_before_the_planners():
     with Simulation(*FAST, *APART, f"planner._target_={__name__}.Headlong") as simulation:
         simulation.reset()
