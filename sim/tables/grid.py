@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.tables.header import Place
-from sim.tables.layout import Layout
+from sim.tables.layout import MAX_LINE_LENGTH, Layout
 from sim.tables.naming import Naming, reference
 from sim.tables.numbers import is_number
 from sim.tables.sheet import Sheet
@@ -100,10 +99,12 @@ class Grid:
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that holds data, at full width, with the line on which it starts."""
         layout, text = self.layout, self.sheet.text
-        stream = io.StringIO(text.replace("\t", " ") if layout.separator == " " else text)
-        for _ in range(layout.skipped_lines):
-            stream.readline()
-        reader = csv.reader(stream, delimiter=layout.separator, skipinitialspace=True)
+        lines = self._lines(text.replace("\t", " ") if layout.separator == " " else text)
+        reader = csv.reader(
+            islice(lines, layout.skipped_lines, None),
+            delimiter=layout.separator,
+            skipinitialspace=True,
+        )
         header, line = list(layout.headings), layout.skipped_lines + 1
         try:
             for raw in reader:
@@ -119,6 +120,16 @@ class Grid:
                 line = layout.skipped_lines + reader.line_num + 1
         except csv.Error as error:
             raise self._error(line, f"{printable(str(error))}; is a quote left open?") from None
+
+    def _lines(self, text: str) -> Iterator[str]:
+        start = number = 0
+        while start < len(text):
+            end, number = text.find("\n", start) + 1 or len(text), number + 1
+            if end - start > MAX_LINE_LENGTH + 1:
+                limit = f"the limit of {MAX_LINE_LENGTH:,} characters"
+                raise self._error(number, f"it is longer than {limit}: drop some columns.")
+            yield text[start:end]
+            start = end
 
     def _units_row(self, places: Sequence[Place]) -> list[str]:
         """Each place's unit, if the first row holds units and no values."""

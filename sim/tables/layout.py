@@ -11,7 +11,8 @@ from dataclasses import dataclass
 from sim.tables.numbers import is_number
 
 HEADER_SEARCH_LINES = 100
-MAX_LINE_LENGTH = 100_000  # [characters] of a line that could be the header
+MAX_LINE_LENGTH = 100_000  # [characters]
+MAX_COLUMNS = 4096
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_BELOW = 6  # that are asked whether a line can be their header
 _PROSE = {"of", "the", "by", "and", "from", "for", "with", "is", "are"}

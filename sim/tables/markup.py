@@ -10,6 +10,7 @@ from xml.parsers import expat
 from sim.errors import InputError
 
 MAX_DEPTH = 100
+MAX_TAGS = 10_000_000
 _BLOCK = 1 << 20  # [characters]
 
 
@@ -21,6 +22,7 @@ class Event(NamedTuple):
 
 
 def walk(path: Path, text: str) -> Iterator[Event]:
+    check_tags(path, text.count("<"))
     parser, events, depth = expat.ParserCreate(), list[Event](), 0
     parser.buffer_text = True
     start = text.find("<")  # editors leave blank lines above the declaration, where none may be
@@ -58,6 +60,11 @@ def walk(path: Path, text: str) -> Iterator[Event]:
             f"{path}, line {above + error.lineno}: the XML is damaged or cut short "
             f"({expat.ErrorString(error.code)}): mend that line, or export it again."
         ) from None
+
+
+def check_tags(path: Path, count: int) -> None:
+    if count > MAX_TAGS:
+        raise InputError(f"{path} has more than the limit of {MAX_TAGS:,} XML tags: thin it out.")
 
 
 def entity_refusal(path: Path) -> InputError:

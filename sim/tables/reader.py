@@ -10,7 +10,7 @@ from sim.errors import InputError
 from sim.tables.containers import open_sheets
 from sim.tables.grid import Grid
 from sim.tables.header import locate
-from sim.tables.layout import HEADER_SEARCH_LINES, find_layout, top_lines
+from sim.tables.layout import HEADER_SEARCH_LINES, MAX_COLUMNS, find_layout, top_lines
 from sim.tables.naming import Naming
 from sim.tables.places import (
     check_unrepeated,
@@ -22,6 +22,7 @@ from sim.tables.places import (
 from sim.tables.table import Column, Table
 from sim.tables.text import quoted
 
+_SCORED_HEADINGS = 200  # of a line, to tell whether it is the header
 MAX_SHEETS = 50  # that are searched for a header
 
 
@@ -63,6 +64,7 @@ def open_grid(
     ]
 
     def score(row: Sequence[str]) -> tuple[int, int]:
+        row = list(dict.fromkeys(row))[:_SCORED_HEADINGS]
         found = {place.column.name for place in locate(columns, row)}
         found |= {column.name for column, name in by_heading if named_place(column, name, row, 0)}
         return sum(column.required and column.name not in found for column in columns), len(found)
@@ -74,11 +76,15 @@ def open_grid(
         if not sheets:
             way_out = f"choose from {names}" if names else "it is no workbook, so name none"
             raise InputError(f"{path} has no sheet {quoted(sheet)}: {way_out}.")
-    grids = [
-        Grid(candidate, layout, top, naming)
-        for candidate in sheets[:MAX_SHEETS]
-        if (layout := find_layout(top := top_lines(candidate.text), score))
-    ]
+    grids = []
+    for candidate in sheets[:MAX_SHEETS]:
+        top = top_lines(candidate.text)
+        if any(line.count(mark) >= MAX_COLUMNS for line in top for mark in ",;\t|"):
+            raise InputError(
+                f"{path} has more than the limit of {MAX_COLUMNS:,} columns: drop some."
+            )
+        if layout := find_layout(top, score):
+            grids.append(Grid(candidate, layout, top, naming))
     if not grids:
         names = ",".join([c.name for c in columns if c.required] or ["t", "id", "x", "y"])
         first = quoted(sheets[0].text.lstrip()[:50].partition("\n")[0])

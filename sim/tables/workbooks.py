@@ -10,7 +10,7 @@ from datetime import datetime, time, timedelta
 from pathlib import Path
 
 from sim.errors import InputError
-from sim.tables.markup import entity_refusal, walk
+from sim.tables.markup import check_tags, entity_refusal, walk
 from sim.tables.sheet import Sheet, SheetWriter
 from sim.tables.unpacking import check_lines, check_size, damage_named, read_member
 
@@ -24,7 +24,9 @@ def xlsx_sheets(path: Path, data: bytes, archive: zipfile.ZipFile) -> list[Sheet
     import openpyxl
 
     for name in set(archive.namelist()):
-        if re.search(rb"<!(ENTITY|ATTLIST)", read_member(path, archive, name).replace(b"\0", b"")):
+        content = read_member(path, archive, name).replace(b"\0", b"")  # it may be UTF-16
+        check_tags(path, content.count(b"<"))
+        if b"<!ENTITY" in content or b"<!ATTLIST" in content:
             raise entity_refusal(path)
     sheets, cells, size = [], 0, 0
     with damage_named(path, "workbook"), warnings.catch_warnings(action="ignore"):
@@ -36,8 +38,8 @@ def xlsx_sheets(path: Path, data: bytes, archive: zipfile.ZipFile) -> list[Sheet
             writer = SheetWriter(path, "workbook", page.title)
             for line, row in enumerate(page.iter_rows(values_only=True), start=1):
                 _check_cells(path, cells := cells + max(len(row), 4))
-                if row:
-                    writer.add(line, [_text(value) for value in row])
+                if any(value is not None for value in row):
+                    writer.add(line, ["" if value is None else _text(value) for value in row])
             check_size(path, size := size + writer.size, " when unpacked")
             sheets.append(writer.sheet())
     return sheets
@@ -50,7 +52,7 @@ def _text(value: object) -> str:
         return repr(value.total_seconds())
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e19:
         return str(int(value))
-    return "" if value is None else str(value)
+    return str(value)
 
 
 def ods_sheets(path: Path, archive: zipfile.ZipFile) -> list[Sheet]:
@@ -60,7 +62,7 @@ def ods_sheets(path: Path, archive: zipfile.ZipFile) -> list[Sheet]:
     words: list[str] = []
     cell: dict[str, str] = {}
     line = rows = blanks = cells = size = in_note = 0
-    with damage_named(path, "workbook"):
+    with damage_named(path, "or locked workbook"):
         for kind, tag, values, _ in walk(path, read_member(path, archive, "content.xml").decode()):
             if kind == "text":
                 words += [] if in_note else [tag]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from geographiclib.geodesic import Geodesic
 
+from sim.autopilot.child import running_autopilot
 from sim.errors import InputError
 from sim.plan.__main__ import main
 from sim.plan.maps import file_names
@@ -66,6 +67,22 @@ def test_the_flat_frame_agrees_too(origin):
     frame = LocalFrame(*origin)
     assert frame.to_metres(places) == pytest.approx(points, abs=0.001)
     assert max(map(between, frame.to_degrees(points), places)) < 0.001
+
+
+def test_mavsdk_imports_a_mission(plan, tmp_path):
+    """Its importer needs a vehicle, so it is given ours, on 127.0.0.1."""
+    mavsdk = pytest.importorskip("mavsdk")
+    from mavsdk.plugins.mission_raw import MissionRaw
+
+    start, end = (70.0, 179.99999), away((70.0, 179.99999), 90, 3)
+    plan({"a": start}, {"b": away(start, 90, 4)}, f"--missions={tmp_path}", "--altitude=35")
+    role = mavsdk.Configuration.create_with_component_type(mavsdk.ComponentType.GROUND_STATION)
+    with running_autopilot(1, []) as autopilot, mavsdk.Mavsdk(role) as client:
+        client.add_any_connection(f"udpin://127.0.0.1:{autopilot.ports[0]}")
+        importer = MissionRaw(client.first_autopilot(60))
+        items = importer.import_qgroundcontrol_mission(str(tmp_path / "a.plan")).mission_items
+    assert [(item.command, item.z) for item in items] == [(22, 35), (16, 35)]
+    assert between((items[1].x / 1e7, items[1].y / 1e7), end) < 0.02
 
 
 def test_a_leg_is_cut_at_the_date_line(plan, tmp_path):

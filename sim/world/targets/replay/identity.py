@@ -15,7 +15,7 @@ from sim.tables.header import Place, matches, words_and_unit
 from sim.tables.places import free_headings
 from sim.world.targets.replay.steps import Steps
 
-_MAX_CANDIDATES = 12
+_MAX_CANDIDATES, _SEARCHED_COLUMNS = 12, 200
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]0*")
 _LOOK_AHEAD = 40  # [fixes] and so the most targets whose turn-taking shows
 
@@ -73,7 +73,7 @@ def better_id(
     used = {cells.reference for cells in table.cells.values()}
     indices = [
         index
-        for index in range(grid.layout.width)
+        for index in range(min(grid.layout.width, _SEARCHED_COLUMNS))
         if grid.reference(index) not in used
         and all(row[index] and not _FRACTION.fullmatch(row[index]) for row in grid.sample[1:])
     ][:_MAX_CANDIDATES]

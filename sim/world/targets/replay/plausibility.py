@@ -17,6 +17,7 @@ from sim.world.targets.replay.identity import better_id, jumps
 from sim.world.targets.replay.steps import Steps
 
 _CREEPING = 0.004  # [m/s]; as degrees, that is faster than an airliner
+_RACING = 28.0  # [m/s]; only a motorway is faster, and that is narrow
 _IMAGE_SIDES = (100, 8000)  # [px]
 
 
@@ -92,7 +93,8 @@ def check_scale(table: Table, times: FloatArray, points: FloatArray, steps: Step
         )
     fits_image = points.min() >= 0 and _IMAGE_SIDES[0] < points.max() < _IMAGE_SIDES[1]
     is_bare = "x" in table and not table.cells["x"].unit
-    if is_bare and fits_image and len(points) > 9 and not (points % 0.5).any():
+    races = speed > _RACING and min(width, depth) > _IMAGE_SIDES[0]
+    if is_bare and fits_image and len(points) > 9 and (races or not (points % 0.5).any()):
         yield (
             f"{path}: x and y look like pixels, but were read as metres. For a view from above, "
             "set targets.space_scale to the metres in a pixel; for any other, use sim.track."
