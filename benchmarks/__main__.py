@@ -16,6 +16,7 @@ _NAMES = (
     "environments",
     "zones",
     "threats",
+    "inputs",
 )
 
 

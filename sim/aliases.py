@@ -37,6 +37,10 @@ MOVED_NAMES = {
     },
     "sim.recording.audience": {"Audience": "sim.mission.observers.ObserverGroup"},
     "sim.vehicles.fleet": {"Briefing": "sim.vehicles.fleet.FleetSetup"},
+    "sim.world.targets.replay.formats": {
+        "Fixes": "sim.world.targets.replay.fixes.Fixes",
+        "read_fixes": "sim.world.targets.replay.fixes.read_fixes",
+    },
     "sim.world.stage": {"Stage": "sim.world.renderer.SceneRenderer"},
     "sim.world.studio": {
         "Pool": "sim.world.backend.BodyPool",

@@ -16,6 +16,7 @@ from sim.tables.table import DEGREES, MAX_METRES, Table
 from sim.tables.text import quoted
 
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
+_WHOLE_E7 = re.compile(r"-?\d{7,9}")  # as autopilots log a latitude
 _MARKED_DEGREES = re.compile(
     r"(?P<before>[A-Z])? ?(?P<number>-?[\d.,]+)°? ?(?P<after>[A-Z])?", re.I
 )
@@ -48,6 +49,13 @@ def read_positions(table: Table) -> FloatArray:
     if "latitude" not in table:
         return np.column_stack([table.numbers(name, -MAX_METRES, MAX_METRES) for name in PLANE])
     table = _signed(_signed(table, "latitude", "N/S"), "longitude", "E/W")
+    if not table.cells["latitude"].unit and all(
+        map(_WHOLE_E7.fullmatch, table.cells["latitude"].values)
+    ):
+        scaled = table.references() if not table.has_header else {}
+        scaled |= {name: f"{table.cells[name].reference}:e7" for name in GLOBE}
+        problem = f"these look like degrees times 10^7: say so with {table.naming.advice(**scaled)}"
+        raise table.error(0, "latitude", problem)
     return np.column_stack(
         [table.numbers("latitude", -90, 90), table.numbers("longitude", -180, 360)]
     )

@@ -211,6 +211,16 @@ def test_an_id_that_numbers_the_rows_or_lumps_targets_leads_to_the_right_one(rea
     assert_walks(read(text, columns=advised(read(text).reading.warnings[0])))
 
 
+def test_an_autopilots_whole_degrees_lead_to_their_unit(read):
+    rows = [[s, name, *(round(1e7 * d) for d in place(x, y))] for s, name, x, y in WALKS.fixes()]
+    text = delimited([["t", "id", "lat", "lon"], *rows])
+    with pytest.raises(InputError, match="degrees times 10") as refusal:
+        read(text)
+    assert read(text, columns=advised(str(refusal.value))).reading.speed == pytest.approx(
+        1, abs=0.01
+    )
+
+
 def test_four_bare_columns_in_the_other_order_are_noticed(read):
     text = delimited([[name[-1], 25 * s, x, y] for s, name, x, y in WALKS.fixes()], " ")
     with pytest.raises(InputError, match="For id frame x y") as refusal:
