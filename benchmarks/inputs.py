@@ -72,7 +72,7 @@ def damage() -> Rows:
 
 
 def traffic() -> Rows:
-    """Cars at a crossing in 300 m, with images and the X500's physics: means of a round, 5 seeds."""
+    """Cars at a crossing in 300 m, with images and physics: means of a round, 5 seeds."""
     yield "Attack", "Present", "Tracked", "Worst seed", "Held"
     for attack in ("none", "worst_case"):
         words = "+scenario=traffic", f"targets.file={CASES / 'cars_300m.csv'}", "planner=refined"
