@@ -30,9 +30,11 @@ def source_digests(configs: object) -> dict[str, str]:
                 sources[text] = [Path(source)]
         elif key in _FILE_KEYS:
             # A calibration may name one of its cameras, as in rig.yaml:cam1.
-            paths = (Path(name).expanduser() for name in (text, text.rpartition(":")[0]))
+            paths = [Path(name).expanduser() for name in (text, text.rpartition(":")[0])]
             if path := next(filter(Path.is_file, paths), None):
                 sources[text] = [path]
+            elif text and paths[0].is_dir():  # a recording in several files
+                sources[text] = sorted(filter(Path.is_file, paths[0].iterdir()))
     contents = {name: _content_digest(paths) for name, paths in sources.items()}
     return {**contents, "the libraries": digest(package_versions())}
 

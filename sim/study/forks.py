@@ -18,7 +18,7 @@ def warm_up() -> None:
     for module in ("publish", "terminal"):
         importlib.import_module(f"sim.report.{module}")
     with figure_style():
-        figure = Figure(figsize=(1, 1), layout="none")
+        figure = Figure(figsize=(1, 1))
         figure.text(0, 0, "0")
         for kind in ("png", "pdf"):
             figure.savefig(io.BytesIO(), format=kind)

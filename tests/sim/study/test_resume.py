@@ -75,6 +75,13 @@ def test_our_code_the_libraries_and_data_files_are_fingerprinted(tmp_path, key, 
     assert source_digests(configs)[value] != before[value]
 
 
+def test_a_replayed_folder_is_fingerprinted(tmp_path):
+    configs = [{"targets": {"file": str(tmp_path)}}]
+    before = source_digests(configs)[str(tmp_path)]
+    (tmp_path / "second.csv").write_text("t,id,x,y")
+    assert source_digests(configs)[str(tmp_path)] != before
+
+
 def test_without_a_folder_the_same_command_finds_its_own(study, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     choice = study_words(tmp_path, seeds=1, planners=["greedy"])[0]
