@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import os
 import runpy
 import tempfile
 import time
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +37,7 @@ _PHOTOS = {
 def _track(*overrides: str) -> dict[str, Any]:
     with initialize_config_dir(str(_ROOT / "conf"), version_base="1.3"):
         cfg = compose("track", list(overrides))
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
         return track(cfg, Path(folder), quiet=True)
 
 

@@ -63,7 +63,8 @@ def _parse(text: str) -> object:
         if text.lstrip().startswith("<"):
             return _from_xml(ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text)))
         # OpenCV's first line is not YAML, and its older versions put no space after a colon.
-        text = re.sub(r"(?m)^\s*%YAML.*$", "", text).expandtabs(4)
+        text = re.sub(r"(?m)^\s*(%YAML|```).*$", "", text).expandtabs(4)
+        text = text.replace("\\", "/")  # a Windows path in quotes is no escape
         text = re.sub(r"(?m)^( *\w+:)(?=\S)", r"\1 ", text)
         return next(yaml.load_all(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)), None)
     except (yaml.YAMLError, ElementTree.ParseError, RecursionError) as error:

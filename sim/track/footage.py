@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 from collections.abc import Callable, Generator
@@ -19,6 +20,8 @@ from perception.arrays import FloatArray, Image
 from sim.errors import InputError
 from sim.track.clock import UNIX_TIME, as_seconds, usual_interval
 
+log = logging.getLogger(__name__)
+
 _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".pgm", ".ppm")
 
 
@@ -30,6 +33,8 @@ class Picture:
 
 
 class Video:
+    end_doubt = 0.5  # of the length that a file declares [s]
+
     def __init__(self, path: Path, fps: float | None) -> None:
         self.path, self._fps = path, fps
         with self._open() as file:
@@ -41,7 +46,8 @@ class Video:
                 seconds = float(stream.duration * stream.time_base)
             elif file.duration and len(file.streams) == 1:
                 seconds = file.duration / av.time_base
-            if file.format.name == "avi":  # FFmpeg shortens a cut file's duration to fit it
+            self._is_avi, self._warned = file.format.name == "avi", False
+            if self._is_avi:  # FFmpeg shortens a cut file's duration to fit it
                 seconds = self._count / rate
         self.interval = 1 / (fps or rate)  # [s]
         self.first = 0.0  # [s]
@@ -53,20 +59,31 @@ class Video:
             file.streams.video[0].thread_type = "SLICE"
             try:
                 for number, frame in enumerate(file.decode(video=0), start=1):
-                    if self._fps:
-                        time = (number - 1) / self._fps
-                    elif frame.time is None:
+                    before, stamp = time, None if self._fps else self._stamp(frame)
+                    if number == 1 and stamp is None and not self._fps:
                         raise InputError(f"{self.path} holds no times: give its rate with fps.")
-                    else:
-                        origin = frame.time if origin is None else origin
-                        stamp = frame.time - origin
-                        time = stamp if stamp > time else time + self.interval
+                    origin = stamp if origin is None else origin
+                    time = before + self.interval
+                    if stamp is not None and origin is not None and stamp - origin > before:
+                        time = stamp - origin
+                    if frame.is_corrupt or time - before > max(10 * self.interval, 1.0):
+                        self._warn_of_damage(time)
                     yield Picture(number, time, partial(_upright, frame))
             except av.FFmpegError as error:
                 raise self._broken(number, time, str(error.strerror)) from error
-        short = self.last is not None and time < self.last - max(0.5, 3 * self.interval)
+        short = self.last is not None and time < self.last - max(self.end_doubt, 3 * self.interval)
         if not number or (short and number != self._count):
             raise self._broken(number, time, "it is cut short")
+
+    def _stamp(self, frame: av.VideoFrame) -> float | None:
+        """AVI stores no times of display, and FFmpeg's guesses at them come out of order [s]."""
+        ticks = frame.dts if self._is_avi and frame.dts is not None else frame.pts
+        return None if ticks is None or not frame.time_base else float(ticks * frame.time_base)
+
+    def _warn_of_damage(self, time: float) -> None:
+        if not self._warned:
+            self._warned = True
+            log.warning("Warning: %s has damaged or missing frames at %.1f s.", self.path, time)
 
     def _broken(self, number: int, time: float, cause: str) -> InputError:
         if not number:
@@ -92,6 +109,8 @@ class Video:
 
 
 class ImageFolder:
+    end_doubt = 0.0
+
     def __init__(self, path: Path, fps: float | None, pose_times: FloatArray) -> None:
         """Times come from `fps`, else from the names, else from a pose file's row for each."""
         self.path = path

@@ -60,11 +60,18 @@ class Poses:
         position = start + (time - early) / (late - early) * (end - start)
         return position, self._turning(time).as_matrix()
 
-    def require_cover(self, footage: Path, first: float, last: float, interval: float) -> None:
-        """The end poses are held for one frame's `interval`, or one of their own if shorter."""
+    def require_cover(
+        self, footage: Path, first: float, last: float, interval: float, doubt: float
+    ) -> None:
+        """The end poses are held for one frame's `interval`, or one of their own if shorter.
+
+        The footage may end up to `doubt` [s] before `last`.
+        """
         slack = min(interval, self._interval) + 1e-3
         early, late = self.times[0], self.times[-1]
-        if len(self.times) > 1 and not early - slack <= first <= last <= late + slack:
+        if len(self.times) > 1 and not (
+            early - slack <= first and max(first, last - doubt) <= late + slack
+        ):
             raise InputError(
                 f"{self.path} covers {early:.2f} to {late:.2f} s, but {footage} runs from "
                 f"{first:.2f} to {last:.2f} s: align the clocks with time_offset, or choose a "

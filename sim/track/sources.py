@@ -56,7 +56,7 @@ class Source:
         )
         if self.first > (end if self.last is None else self.last) + _SAME_TIME:
             raise InputError(f"{self.footage.path} has no frame from start to end: widen them.")
-        self._require_poses(max(self.first, self.last or self.first))
+        self._require_poses(max(self.first, self.last or self.first), self.footage.end_doubt)
         if not any(view.area > 0 for view in self.views(settings.footprint)):
             ground = "nothing of area" if settings.area else "no ground"
             raise InputError(
@@ -123,8 +123,10 @@ class Source:
             )
         return Frame(time, image, self.camera(time), self._settings.footprint, picture.number)
 
-    def _require_poses(self, until: float) -> None:
-        self._poses.require_cover(self.footage.path, self.first, until, self.footage.interval)
+    def _require_poses(self, until: float, doubt: float = 0.0) -> None:
+        self._poses.require_cover(
+            self.footage.path, self.first, until, self.footage.interval, doubt
+        )
 
     def _build_detector(self, options: dict[str, Any]) -> Detector:
         if "file" in options:

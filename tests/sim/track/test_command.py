@@ -127,6 +127,12 @@ def test_a_video_keeps_its_own_uneven_times(tmp_path):
     assert times == pytest.approx([0, 0.1, 0.5, 0.6])
 
 
+def test_reordered_frames_in_an_avi_keep_their_times(tmp_path):
+    write_video(tmp_path / "b.avi", [picture(aimed(), walkers(t)) for t in TIMES[:12]], "libx264")
+    times = [each.time for each in Video(tmp_path / "b.avi", None).pictures()]
+    assert times == pytest.approx(TIMES[:12])
+
+
 def test_poses_are_interpolated_the_short_way_round(tmp_path):
     (tmp_path / "b.txt").write_text(
         "# TUM\n12 4 0 3 0 0 -0.9962 0.0872\n10 0 0 3 0 0 0.9962 0.0872\n"
