@@ -11,6 +11,7 @@ _NAMES = (
     "release",
     "flight",
     "tracking",
+    "cameras",
     "sweep",
     "validation",
     "environments",
