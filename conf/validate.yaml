@@ -13,6 +13,12 @@ video:
 autopilot:
   kind: px4  # or ardupilot, or a list with one a drone
   timeout: null  # without a set-point, after which a drone holds [s]; null is 1 (px4) or 0.5
+  firmware: null  # your own build of that autopilot, or a list with one a drone; null simulates it
+  gcs_port: null  # on 127.0.0.1, to which every drone also sends, for a second ground station
+  stock: false  # true leaves the safety parameters as the firmware ships them
+  drift: 0.0  # of a simulated autopilot on GPS, on each level axis; 0.35 is like PX4 [m]
+  start_delay: 0.0  # before a simulated autopilot has a position [s]
+  clock_speed: 1.0  # of a simulated autopilot, from 0.3 [x real time]
 
 limits:
   planning_deadline: 1.0  # longest time from the beliefs to a plan [s]

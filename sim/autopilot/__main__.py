@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 
 import hydra
 from omegaconf import DictConfig
@@ -16,31 +16,33 @@ from sim.interrupts import Interrupts
 from sim.vehicles.mavlink.clock import WallClock
 from sim.vehicles.mavlink.extra import require_hil
 
-_TICK = 0.005  # [s]
+_TICK, _FIRMWARE_TICK = 0.005, 0.2  # [s]
 
 
 @hydra.main(config_path=CONF_DIR, config_name="autopilot", version_base="1.3")
 @exit_on_error()
 def main(cfg: DictConfig) -> None:
     require_hil()
+    from sim.autopilot.firmware import running_firmware
     from sim.autopilot.settings import team_plan
-    from sim.autopilot.team import Team
 
     plan, clock, stopped = team_plan(cfg), WallClock(), threading.Event()
-    if cfg.autopilot.tethered:
+    if plan.options.tethered:
         threading.Thread(target=_set_at_end_of_input, args=(stopped,), daemon=True).start()
-    with (
-        suppress(KeyboardInterrupt),
-        Interrupts().caught(),
-        closing(Team(plan, clock.now())) as team,
-    ):
+    with suppress(KeyboardInterrupt), Interrupts().caught(), ExitStack() as running:
+        if plan.options.firmware is None:
+            from sim.autopilot.team import Team
+
+            tick, period = running.enter_context(closing(Team(plan, clock.now()))).tick, _TICK
+        else:
+            tick, period = running.enter_context(running_firmware(plan)).tick, _FIRMWARE_TICK
         for drone, (kind, endpoint) in enumerate(zip(plan.kinds, plan.endpoints, strict=True)):
             place = f"{endpoint.place}:{endpoint.number}"
             print(f"Drone {drone}: {kind}, system {drone + 1}, sends to {place}")
         print("Ready. Ctrl-C stops.", flush=True)
         while not stopped.is_set():
-            team.tick(clock.now())
-            clock.sleep(_TICK)
+            tick(clock.now())
+            clock.sleep(period)
 
 
 def _set_at_end_of_input(event: threading.Event) -> None:

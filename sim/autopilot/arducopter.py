@@ -9,13 +9,22 @@ import numpy as np
 
 from sim.autopilot.commander import Commander
 from sim.autopilot.guidance import Goal, read_setpoint
-from sim.vehicles.mavlink.dialect import ARDUPILOT, GUIDED_TIMEOUT, Message, mav
+from sim.vehicles.mavlink.dialect import ARDUPILOT, Message, mav
 
 
 class ArduCopterCommander(Commander):
     firmware = ARDUPILOT
-    default_timeout = 0.5  # as docs/validation.md sets it; ArduCopter ships with 3
-    timeout_parameter = GUIDED_TIMEOUT
+    stock_parameters = {  # noqa: RUF012
+        "GUID_TIMEOUT": 3.0,
+        "FS_EKF_ACTION": 1,
+        "BATT_FS_LOW_ACT": 0,
+        "FENCE_ENABLE": 0,
+        "FENCE_TYPE": 7,
+        "FENCE_ACTION": 1,
+        "FENCE_RADIUS": 300.0,
+        "FENCE_ALT_MAX": 100.0,
+    }
+    return_height = 15.0
     default_streams = {}  # noqa: RUF012
     _refusal = mav.MAV_RESULT_FAILED
     _taking_off = False
@@ -53,7 +62,8 @@ class ArduCopterCommander(Commander):
         ready = self.armed and self.landed and self.mode == ARDUPILOT.commanded
         if not ready or not 0 < altitude < math.inf:
             return self._refuse("Takeoff needs GUIDED, armed, on the ground")
-        self._goal, self._taking_off = Goal(self._position + np.array([0, 0, altitude])), True
+        top = np.append(self._position[:2], self._home[2] + altitude)
+        self._goal, self._taking_off = Goal(top), True
         return int(mav.MAV_RESULT_ACCEPTED)
 
     def _may_lift_off(self) -> bool:

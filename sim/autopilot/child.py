@@ -27,8 +27,7 @@ class RunningAutopilot:
 def running_autopilot(size: int, overrides: Sequence[str] = ()) -> Iterator[RunningAutopilot]:
     with ExitStack() as running:
         # The ports stay taken until the drones have bound their own, which could be the same.
-        with ExitStack() as reservations:
-            ports = [_reserve_port(reservations) for _ in range(size)]
+        with reserved_ports(size) as ports:
             own = [f"team.size={size}", f"autopilot.port={ports}", "autopilot.tethered=true"]
             process = running.enter_context(spawn("sim.autopilot", *overrides, *own))
             running.callback(process.kill)
@@ -38,7 +37,14 @@ def running_autopilot(size: int, overrides: Sequence[str] = ()) -> Iterator[Runn
         yield RunningAutopilot(process, ports)
 
 
-def _reserve_port(reservations: ExitStack) -> int:
-    holder = reservations.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
-    holder.bind((LOOPBACK, 0))
-    return int(holder.getsockname()[1])
+@contextmanager
+def reserved_ports(count: int) -> Iterator[list[int]]:
+    """UDP ports on loopback, which are free once the block ends."""
+    with ExitStack() as reservations:
+        holders = [
+            reservations.enter_context(socket.socket(socket.AF_INET, socket.SOCK_DGRAM))
+            for _ in range(count)
+        ]
+        for holder in holders:
+            holder.bind((LOOPBACK, 0))
+        yield [holder.getsockname()[1] for holder in holders]

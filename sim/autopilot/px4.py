@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sim.autopilot.commander import Commander
+from sim.autopilot.commander import ACCEPTED, Commander
 from sim.autopilot.guidance import Goal, read_setpoint
 from sim.autopilot.reports import SITE_ALTITUDE
 from sim.vehicles.mavlink.dialect import PX4, Message, mav, px4_mode
@@ -16,16 +16,27 @@ _TAKEOFF = px4_mode(4, 2)
 _POSITION = px4_mode(3)  # with the sticks centred, this holds too
 _TAKEOFF_HEIGHT = 2.5  # MIS_TAKEOFF_ALT [m]
 _ARRIVED = 0.1  # [m]
+_FALLBACKS = {4.0: PX4.land, 5.0: PX4.hold}  # by COM_OBL_RC_ACT; without sticks, the rest return
 
 
 class Px4Commander(Commander):
     firmware = PX4
-    default_timeout = 1.0
-    timeout_parameter = "COM_OF_LOSS_T"
+    stock_parameters = {  # noqa: RUF012
+        "COM_OF_LOSS_T": 1.0,
+        "COM_OBL_RC_ACT": 0,
+        "NAV_DLL_ACT": 0,
+        "COM_LOW_BAT_ACT": 0,
+        "GF_ACTION": 2,
+        "GF_MAX_HOR_DIST": 0.0,
+        "GF_MAX_VER_DIST": 0.0,
+    }
+    return_height = 30.0
     default_streams = {  # noqa: RUF012
         mav.MAVLINK_MSG_ID_LOCAL_POSITION_NED: 30.0,
         mav.MAVLINK_MSG_ID_ATTITUDE: 30.0,
-        mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 5.0,
+        mav.MAVLINK_MSG_ID_ODOMETRY: 30.0,
+        mav.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 10.0,
+        mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS: 1.0,
         mav.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 2.0,
         mav.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
         mav.MAVLINK_MSG_ID_HOME_POSITION: 0.5,
@@ -39,10 +50,20 @@ class Px4Commander(Commander):
             if self.mode == PX4.commanded:
                 self._goal = goal
 
+    def set_mode(self, mode: int) -> int:
+        """A mode that is chosen ends a failsafe, even the mode that the failsafe is in."""
+        result = super().set_mode(mode)
+        self.failsafe &= result != ACCEPTED
+        return result
+
     def _watch_setpoints(self) -> Goal:
-        if self.mode == PX4.commanded and not self._stream_is_fresh:
-            self.warnings.append("No offboard signal: holding")
-            self.set_mode(PX4.hold)
+        """The failsafe lasts only while set-points are missing. It goes back by itself."""
+        if self.failsafe and (self._stream_is_fresh or not self.armed):
+            self.failsafe = False
+            self._enter(PX4.commanded)
+        elif self.armed and self.mode == PX4.commanded and not self._stream_is_fresh:
+            self.failsafe = True
+            self._enter(_FALLBACKS.get(self.parameters["COM_OBL_RC_ACT"], PX4.return_home))
         if self.mode == _TAKEOFF and self._position[2] > self._goal.position[2] - _ARRIVED:
             self.mode = PX4.hold
         return self._goal

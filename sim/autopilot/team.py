@@ -9,18 +9,20 @@ import numpy as np
 
 from sim.autopilot.arducopter import ArduCopterCommander
 from sim.autopilot.commander import Commander
+from sim.autopilot.drift import Drift
 from sim.autopilot.px4 import Px4Commander
 from sim.autopilot.reports import Snapshot
 from sim.autopilot.settings import TeamPlan
 from sim.autopilot.vehicle import COMPONENT, Vehicle
 from sim.seeds import stream
 from sim.vehicles.air import Air
-from sim.vehicles.bodies import REST_HEIGHT, Bodies
+from sim.vehicles.bodies import Bodies
 from sim.vehicles.controller import Controller
 from sim.vehicles.crazyflie import CONTROL_RATE
-from sim.vehicles.mavlink.endpoints import Endpoint
+from sim.vehicles.mavlink.endpoints import LOOPBACK, Endpoint
 from sim.vehicles.mavlink.link import Link
 from sim.vehicles.mavlink.ports import Port, open_port
+from sim.vehicles.mavlink.settings import LinkSettings
 
 PERIOD = 1 / CONTROL_RATE  # [s]
 _MAX_SPEED = 8.0  # [m/s]
@@ -31,41 +33,56 @@ class Team:
     def __init__(
         self, plan: TeamPlan, now: float, opener: Callable[[Endpoint], Port] = open_port
     ) -> None:
-        count = len(plan.origins)
-        self.vehicles: list[Vehicle] = []
+        count, options = len(plan.origins), plan.options
+        self.commanders: list[Commander] = []
+        self.vehicles: list[Vehicle] = []  # one for each link: the mission's first
+        self.drift = Drift(options.drift, count, PERIOD, stream(plan.seed, "autopilot drift"))
+        self._plan = plan
         self._booted = now
         self._steps = 0
+        self._rest_height = plan.airframe.height / 2
+        for kind, origin in zip(plan.kinds, plan.origins, strict=True):
+            commander = _COMMANDERS[kind](origin, plan.parameters(len(self.commanders)))
+            commander.prompt = kind != "px4" or not options.stock
+            commander.located = not options.start_delay
+            self.commanders.append(commander)
+        links = [(drone, end, plan.link) for drone, end in enumerate(plan.endpoints)]
+        if options.gcs_port is not None:  # the pilot's own radio, which our faults do not touch
+            clean = LinkSettings(key_file=plan.link.key_file, key_env=plan.link.key_env)
+            gcs = Endpoint("udpout", LOOPBACK, options.gcs_port)
+            links += [(drone, gcs, clean) for drone in range(count)]
         with ExitStack() as resources:
-            for drone, rng in enumerate(stream(plan.seed, "autopilot link").spawn(count)):
-                system = drone + 1
-                link = Link(
-                    opener(plan.endpoints[drone]), (system, COMPONENT), plan.link, drone, rng
-                )
+            rngs = stream(plan.seed, "autopilot link").spawn(len(links))
+            for (drone, endpoint, faults), rng in zip(links, rngs, strict=True):
+                link = Link(opener(endpoint), (drone + 1, COMPONENT), faults, drone, rng)
                 resources.callback(link.close)
                 link.blackouts.epoch = now
-                commander = _COMMANDERS[plan.kinds[drone]](plan.origins[drone], plan.timeout)
-                self.vehicles.append(Vehicle(commander, link, system))
-            self.bodies = Bodies(np.column_stack([plan.origins[:, :2], [REST_HEIGHT] * count]))
+                self.vehicles.append(Vehicle(self.commanders[drone], link, drone + 1))
+            pads = np.column_stack([plan.origins[:, :2], [self._rest_height] * count])
+            self.bodies = Bodies(pads, plan.airframe)
             resources.callback(self.bodies.close)
             self._resources = resources.pop_all()
-        self._controller = Controller(count, max_speed=_MAX_SPEED)
+        self._controller = Controller(count, max_speed=_MAX_SPEED, airframe=plan.airframe)
         self._air = Air(plan.wind, count, PERIOD, stream(plan.seed, "fleet"))
 
     def tick(self, now: float) -> None:
         """Take the physics steps that are due, listen, and report."""
-        uptime = now - self._booted
+        uptime = (now - self._booted) * self._plan.options.clock_speed
         while (self._steps + 1) * PERIOD <= uptime:
             self._step()
         for vehicle in self.vehicles:
             vehicle.listen(now, uptime)
-        state = self.bodies.state()
-        for drone, vehicle in enumerate(self.vehicles):
+        state, count = self.bodies.state(), len(self.commanders)
+        estimates = state.positions + self.drift.errors
+        for index, vehicle in enumerate(self.vehicles):
+            drone = index % count
             snapshot = Snapshot(
                 self._steps * PERIOD,
-                state.positions[drone],
+                estimates[drone],
                 state.velocities[drone],
                 state.world_from_body[drone],
                 state.angular_velocities[drone],
+                self._plan.site,
             )
             vehicle.report(now, snapshot)
 
@@ -73,15 +90,21 @@ class Team:
         self._resources.close()
 
     def _step(self) -> None:
-        state = self.bodies.state()
-        wanted = np.zeros((3, len(self.vehicles), 3))  # positions, velocities, accelerations
-        running = np.zeros(len(self.vehicles), dtype=bool)
-        for drone, vehicle in enumerate(self.vehicles):
-            position = state.positions[drone]
-            goal = vehicle.commander.steer(self._steps * PERIOD, position, state.velocities[drone])
+        state, uptime = self.bodies.state(), self._steps * PERIOD
+        self.drift.step()
+        estimates = state.positions + self.drift.errors
+        heights = (state.positions[:, 2] - self._rest_height).tolist()
+        wanted = np.zeros((3, len(self.commanders), 3))  # positions, velocities, accelerations
+        running = np.zeros(len(self.commanders), dtype=bool)
+        for drone, commander in enumerate(self.commanders):
+            commander.located |= uptime - PERIOD < self._plan.options.start_delay <= uptime
+            goal = commander.steer(
+                uptime, estimates[drone], state.velocities[drone], heights[drone]
+            )
             if goal is not None:
-                setpoint, running[drone] = goal.seen_from(position), True
+                setpoint, running[drone] = goal.seen_from(estimates[drone]), True
                 wanted[:, drone] = setpoint.positions, setpoint.velocities, setpoint.accelerations
+        wanted[0] += self.drift.wander - self.drift.errors
         rpm = self._controller.rpm(state, wanted[0], wanted[1], wanted[2], running)
         self.bodies.drive(rpm, self._air.blow())
         self.bodies.step()

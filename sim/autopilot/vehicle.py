@@ -1,4 +1,4 @@
-"""One simulated vehicle's end of the link."""
+"""One simulated vehicle's end of one link. Each link has its own streams."""
 
 from __future__ import annotations
 
@@ -6,12 +6,18 @@ import math
 from collections.abc import Sequence
 
 from sim.autopilot.commander import ACCEPTED, Commander
-from sim.autopilot.reports import REPORTS, Snapshot, timeout_parameter
+from sim.autopilot.reports import NEED_A_POSITION, REPORTS, Snapshot, parameter
 from sim.vehicles.mavlink.dialect import Message, mav
 from sim.vehicles.mavlink.link import Link
 
 COMPONENT = mav.MAV_COMP_ID_AUTOPILOT1
 _HEARTBEAT = mav.MAVLINK_MSG_ID_HEARTBEAT
+_NOT_IN_OLD_STREAMS = {
+    _HEARTBEAT,
+    mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION,
+    mav.MAVLINK_MSG_ID_ODOMETRY,
+    mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS,
+}
 _UNNAMED_RATE = 4.0  # of a stream that is asked for at its default rate and has none [Hz]
 
 
@@ -23,7 +29,8 @@ class Vehicle:
         rates = {_HEARTBEAT: 1.0, **commander.default_streams}
         self._periods = {stream: 1 / rate for stream, rate in rates.items()}  # [s]
         self._due = dict.fromkeys(REPORTS, 0.0)  # uptime [s]
-        self._announced = (commander.armed, commander.mode)
+        self._announced = commander.mode
+        self._warned = 0  # how many of its warnings have been sent
 
     def listen(self, now: float, uptime: float) -> None:
         for m in self.link.receive(now, self._is_ours):
@@ -39,25 +46,27 @@ class Vehicle:
                 case "REQUEST_DATA_STREAM":
                     self._set_all_rates(m.req_message_rate if m.start_stop else 0)
                 case "PARAM_REQUEST_LIST":
-                    self.link.send(timeout_parameter(self.commander), now)
-                case "PARAM_REQUEST_READ" if m.param_id == self.commander.timeout_parameter:
-                    self.link.send(timeout_parameter(self.commander), now)
+                    for name in self.commander.parameters:
+                        self.link.send(parameter(self.commander, name), now)
+                case "PARAM_REQUEST_READ" if m.param_id in self.commander.parameters:
+                    self.link.send(parameter(self.commander, m.param_id), now)
                 case "TIMESYNC" if m.tc1 == 0:
                     self.link.send(mav.MAVLink_timesync_message(int(uptime * 1e9) + 1, m.ts1), now)
 
     def report(self, now: float, snapshot: Snapshot) -> None:
         commander = self.commander
-        if self._announced != (commander.armed, commander.mode):
-            self._announced, self._due[_HEARTBEAT] = (commander.armed, commander.mode), 0.0
+        if commander.prompt and self._announced != commander.mode:  # arming brings no heartbeat
+            self._announced, self._due[_HEARTBEAT] = commander.mode, 0.0
         for stream, due in self._due.items():
             if snapshot.uptime >= due and (stream in self._periods or due == -math.inf):
                 period = self._periods.get(stream, 0.0)
                 self._due[stream] = max(due + period, snapshot.uptime + period / 2)
-                self.link.send(REPORTS[stream](commander, snapshot), now)
-        for warning in commander.warnings:
+                if commander.located or REPORTS[stream] not in NEED_A_POSITION:
+                    self.link.send(REPORTS[stream](commander, snapshot), now)
+        for warning in commander.warnings[self._warned :]:
             text = mav.MAVLink_statustext_message(mav.MAV_SEVERITY_WARNING, warning.encode())
             self.link.send(text, now)
-        commander.warnings.clear()
+        self._warned = len(commander.warnings)
         self.link.flush(now)
 
     def _is_ours(self, message: Message) -> bool:
@@ -89,7 +98,7 @@ class Vehicle:
     def _set_all_rates(self, rate: float) -> None:
         """The old request, which ArduCopter still answers and PX4 does not."""
         if not self.commander.default_streams:
-            for stream in REPORTS.keys() - {_HEARTBEAT, mav.MAVLINK_MSG_ID_AUTOPILOT_VERSION}:
+            for stream in sorted(REPORTS.keys() - _NOT_IN_OLD_STREAMS):
                 self._set_rate(stream, rate)
 
     def _set_rate(self, stream: int, rate: float) -> None:

@@ -31,6 +31,7 @@ class Evidence:
     lockstep: Mapping[str, Any] | None  # likewise, of as many rounds as that run finished
     drones: Sequence[Mapping[str, Any]]  # from link.json
     planning_seconds: Sequence[float]
+    warnings: Sequence[str] = ()  # of the preflight check
 
 
 @dataclass(frozen=True)
@@ -106,5 +107,13 @@ def judge(evidence: Evidence, limits: Limits, team_size: int) -> list[Criterion]
             "at least",
             team_size,
             sum(drone["landed"] is True for drone in drones),
+        ),
+        Criterion(
+            "joined",
+            "Drones that joined the plan",
+            "",
+            "at least",
+            team_size,
+            sum(drone["fence_excess_m"] is not None for drone in drones),
         ),
     ]

@@ -47,6 +47,8 @@ def result_of(
         "seed": config["seed"],
         "link": {fault: config["link"][fault] for fault in _FAULTS},
         "drones": list(evidence.drones),
+        "warnings": list(evidence.warnings),
+        "firmware": config["autopilot"].get("firmware"),
     }
 
 
@@ -71,13 +73,20 @@ def report(result: Mapping[str, Any]) -> str:
     if result["status"] != "complete":
         # Indented as code, since the error may quote a vehicle.
         parts.append(
-            f"The flight ended early:\n\n    {printable(result['error'] or 'interrupted')}"
+            "The flight ended early:\n\n"
+            + "\n".join(
+                f"    {printable(line)}" for line in (result["error"] or "interrupted").splitlines()
+            )
         )
     parts.append(_table([_criterion_row(criterion) for criterion in result["criteria"]]))
     if result["tracked"]["lockstep"] is not None:
         parts.append(f"In lockstep, the same seed tracked {result['tracked']['lockstep']:.2f}.")
     if result["drones"]:
         parts.append(_table([_drone_row(drone) for drone in result["drones"]]))
+    events = [f"Drone {d['drone']} {e['text']}" for d in result["drones"] for e in d["events"]]
+    for title, lines in (("The preflight check warned", result["warnings"]), ("In flight", events)):
+        if lines:
+            parts.append(f"{title}:\n\n" + "\n".join(f"    {printable(line)}" for line in lines))
     return "\n\n".join(parts) + "\n"
 
 

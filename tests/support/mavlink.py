@@ -5,15 +5,19 @@ import json
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mav
 
+from benchmarks.pilot import ORDERS, pilot_command
 from perception.box import Box
-from sim.autopilot.settings import TeamPlan
+from sim.autopilot.settings import AutopilotSettings, TeamPlan
 from sim.autopilot.team import Team
+from sim.config.build import build_mission
+from sim.config.compose import compose
 from sim.settings import Wind
 from sim.vehicles.fleet import FleetSetup
 from sim.vehicles.mavlink.endpoints import Endpoint
 from sim.vehicles.mavlink.fleet import MavlinkFleet
 from sim.vehicles.mavlink.settings import LinkSettings, StationSettings, origins_of
 from sim.vehicles.mavlink.station import GroundStation
+from tests.support.runs import FAST
 
 KINDS = ("px4", "ardupilot")
 STATIONS = np.array([[3.0, 0.0, 1.5], [0.0, 3.0, 2.25]])
@@ -56,13 +60,18 @@ def decode(packets, kind=None):
 class Sky:
     """Simulated vehicles, and a clock whose sleep flies them."""
 
-    def __init__(self, kinds, origins, link=None):
+    def __init__(self, kinds, origins, link=None, **options):
+        """`options` are keys of `autopilot`. With `gcs_port`, `pilot` has links of its own."""
         self.time, self.running = START, True
         self.wires = [Wire() for _ in kinds]  # the ground's ends
         ends = tuple(Endpoint("udpout", "127.0.0.1", drone) for drone in range(len(kinds)))
-        plan = TeamPlan(kinds, ends, origins, None, link or LinkSettings(), Wind(), 0)
-        self.team = Team(plan, self.time, lambda end: self.wires[end.number].far)
-        self.commanders = [vehicle.commander for vehicle in self.team.vehicles]
+        self.pilot_wires = [Wire() for _ in kinds]
+        self.watchers = []  # called at each tick; one that returns True is not called again
+        options = AutopilotSettings(kinds, None, **options)
+        plan = TeamPlan(kinds, ends, origins, None, link or LinkSettings(), Wind(), 0, options)
+        wires = iter([*self.wires, *self.pilot_wires])
+        self.team = Team(plan, self.time, lambda _: next(wires).far)
+        self.commanders = self.team.commanders
         self.track = []  # true time and positions
 
     def now(self):
@@ -73,6 +82,15 @@ class Sky:
         if self.running:
             self.team.tick(self.time)
             self.track.append((self.time, self.positions))
+            self.watchers = [watcher for watcher in self.watchers if not watcher()]
+
+    def when(self, condition, action):
+        self.watchers.append(lambda: condition() and (action() or True))
+
+    def pilot(self, drone, action):
+        """A second ground station sends one of `benchmarks.pilot.ACTIONS`."""
+        command = pilot_command(self.commanders[drone].firmware.name, action, drone + 1)
+        self.pilot_wires[drone].write(encode(command, 254))
 
     def run(self, seconds, each_tick=lambda: None):
         for _ in range(round(seconds / 0.02)):
@@ -95,16 +113,23 @@ class Sky:
 class Rig:
     """A ground station in front of a `Sky`."""
 
-    def __init__(self, folder, kinds=KINDS, link=None, vehicle_link=None, seed=0, **settings):
+    def __init__(
+        self, folder, kinds=KINDS, link=None, vehicle_link=None, seed=0, autopilot=(), **settings
+    ):
         self.folder, self.stations = folder, STATIONS[: len(kinds)]
         self.settings = StationSettings(link or LinkSettings(), **settings)
-        self.sky = Sky(kinds, origins_of(self.settings.origins, self.stations), vehicle_link)
+        self.sky = Sky(
+            kinds, origins_of(self.settings.origins, self.stations), vehicle_link, **dict(autopilot)
+        )
         self.fleet = self.sky.station(self.settings)
         self._seed = seed
 
-    def start(self):
+    def start(self, *overrides):
+        """`overrides` are for what the fleet reads of the mission's settings."""
         rng = np.random.default_rng(self._seed)
-        return self.fleet.start(FleetSetup(self.stations, Box.square(10), Wind(), rng, self.folder))
+        mission = build_mission(compose([*FAST, *overrides])).settings if overrides else None
+        setup = FleetSetup(self.stations, Box.square(10), Wind(), rng, self.folder, mission)
+        return self.fleet.start(setup)
 
     def fly(self, step):
         """One round as the mission flies it: the legs, and the state at each of 15 frames."""
@@ -119,6 +144,11 @@ class Rig:
 
     def sent(self, drone, kind=None):
         return decode(self.sky.wires[drone].written, kind)
+
+    def orders(self, drone, since=0):
+        """The commands that can move a vehicle, of the packets from number `since` on."""
+        commands = decode(self.sky.wires[drone].written[since:], "COMMAND_LONG")
+        return [m.command for m in commands if m.command in ORDERS and not m.confirmation]
 
     def figures(self):
         return json.loads((self.folder / "link.json").read_text())["drones"]

@@ -11,7 +11,6 @@ __all__ = ["mav"]
 
 Message: TypeAlias = Any  # pymavlink generates one class for each message
 FORCE = 21196  # in an arming command's second parameter, overrides every check
-GUIDED_TIMEOUT = "GUID_TIMEOUT"  # for which ArduCopter carries its last set-point forward [s]
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,15 @@ class Firmware:
     commanded: int  # follows set-points
     hold: int
     land: int
+    return_home: int
+    estimator_report: int  # the message that gives its estimator's health
+    setpoint_timeout: str  # the parameter for how long it follows its last set-point
+
+    def mode_name(self, mode: int) -> str:
+        if self is PX4:
+            return _PX4_MODES.get(mode, f"mode {mode:#x}")
+        known = mav.enums["COPTER_MODE"].get(mode)
+        return str(known.name).removeprefix("COPTER_MODE_") if known else f"mode {mode}"
 
     def mode_parameters(self, mode: int) -> tuple[int, int, int]:
         """The first three parameters of MAV_CMD_DO_SET_MODE."""
@@ -35,14 +43,36 @@ def px4_mode(main: int, sub: int = 0) -> int:
 
 
 PX4 = Firmware(
-    "px4", mav.MAV_AUTOPILOT_PX4, commanded=px4_mode(6), hold=px4_mode(4, 3), land=px4_mode(4, 6)
+    "px4",
+    mav.MAV_AUTOPILOT_PX4,
+    commanded=px4_mode(6),
+    hold=px4_mode(4, 3),
+    land=px4_mode(4, 6),
+    return_home=px4_mode(4, 5),
+    estimator_report=mav.MAVLINK_MSG_ID_ESTIMATOR_STATUS,
+    setpoint_timeout="COM_OF_LOSS_T",
 )
+_PX4_MODES = {
+    px4_mode(1): "Manual",
+    px4_mode(2): "Altitude",
+    px4_mode(3): "Position",
+    px4_mode(4, 2): "Takeoff",
+    px4_mode(4, 4): "Mission",
+    px4_mode(7): "Stabilized",
+    PX4.commanded: "Offboard",
+    PX4.hold: "Hold",
+    PX4.land: "Land",
+    PX4.return_home: "Return",
+}
 ARDUPILOT = Firmware(
     "ardupilot",
     mav.MAV_AUTOPILOT_ARDUPILOTMEGA,
     commanded=mav.COPTER_MODE_GUIDED,
     hold=mav.COPTER_MODE_LOITER,
     land=mav.COPTER_MODE_LAND,
+    return_home=mav.COPTER_MODE_RTL,
+    estimator_report=mav.MAVLINK_MSG_ID_EKF_STATUS_REPORT,
+    setpoint_timeout="GUID_TIMEOUT",
 )
 _MULTIROTORS = (
     mav.MAV_TYPE_TRICOPTER,

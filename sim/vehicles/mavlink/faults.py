@@ -36,6 +36,37 @@ class Blackouts:
         return max(longest, until - since)
 
 
+class Gaps:
+    """The longest pause in a stream, not counting scheduled blackouts."""
+
+    def __init__(self, blackouts: Blackouts, now: float) -> None:
+        self._blackouts = blackouts
+        self._opened = now
+        self._last: float | None = None
+        self._longest = 0.0
+        self._stopped = False
+
+    def mark(self, now: float) -> None:
+        if self._last is not None:
+            self._longest = self.longest(now)
+        self._last = now
+
+    def suspend(self) -> None:
+        """The stream is not wanted, until its next mark."""
+        if self._last is not None:
+            self._last = math.inf
+
+    def stop(self, now: float) -> None:
+        self._longest, self._stopped = self.longest(now), True
+
+    def longest(self, now: float) -> float:
+        """A stream that never began has paused for as long as the link has been open [s]."""
+        if self._stopped:
+            return self._longest
+        since = self._opened if self._last is None else self._last
+        return max(self._longest, self._blackouts.longest_clear(since, now))
+
+
 class FaultyLine(Generic[T]):
     def __init__(
         self, settings: LinkSettings, blackouts: Blackouts, rng: np.random.Generator

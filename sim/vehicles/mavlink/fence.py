@@ -8,6 +8,7 @@ import numpy as np
 
 from perception.arrays import FloatArray
 from perception.box import Box
+from planning import Airspace
 from sim.vehicles.legs import Setpoints
 
 LANDING_CLEARANCE = 1.0  # between two drones on the ground [m]
@@ -38,7 +39,9 @@ class Fence:
         return Setpoints(positions, wanted.velocities * free, wanted.accelerations * free)
 
 
-def landing_spots(positions: FloatArray, fence: Fence) -> FloatArray:
+def landing_spots(
+    positions: FloatArray, fence: Fence, airspace: Airspace | None = None
+) -> FloatArray:
     """Where each drone starts down from, (n, 3): drones above another first step aside [m]."""
     spots = positions.copy()
     taken: list[int] = []
@@ -55,6 +58,11 @@ def landing_spots(positions: FloatArray, fence: Fence) -> FloatArray:
     steps = np.concatenate([ring * (k + 0.1) * LANDING_CLEARANCE for k in range(1, _SPOT_RINGS)])
     for drone in stacked:
         candidates = fence.nearest(positions[drone] + steps)
+        if airspace is not None:
+            candidates = np.vstack([candidates, positions[drone]])
+            starts = np.broadcast_to(positions[drone, :2], (len(candidates), 2))
+            allowed = airspace.clear(starts, candidates[:, :2])
+            candidates = candidates[np.append(allowed[:-1], True)]
         spots[drone] = candidates[np.argmax(np.minimum(room(candidates), LANDING_CLEARANCE))]
         taken.append(drone)
     return spots

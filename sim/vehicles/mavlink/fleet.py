@@ -6,11 +6,12 @@ import pickle
 import subprocess
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Annotated, Any, cast
+from typing import Annotated, Any, Literal, cast
 
 from perception.arrays import FloatArray
 from sim.errors import RunError
 from sim.typed import Between, construct
+from sim.vehicles.airframes import AIRFRAMES
 from sim.vehicles.fleet import FleetSetup, FlightState
 from sim.vehicles.legs import Legs
 from sim.vehicles.mavlink.endpoints import Endpoint
@@ -37,6 +38,8 @@ class MavlinkFleet:
         silence_timeout: _Seconds,
         lost_timeout: _Seconds,
         hang_timeout: _Seconds,
+        battery_reserve: Annotated[float, Between(0, 0.5)] = 0.2,
+        airframe: Literal["crazyflie", "x500"] = "crazyflie",
     ) -> None:
         require_hil()
         link = construct(LinkSettings, channel, "link")
@@ -57,7 +60,10 @@ class MavlinkFleet:
             silence_timeout,
             lost_timeout,
             hang_timeout,
+            battery_reserve,
+            allow_hardware,
         )
+        self.airframe = AIRFRAMES[airframe]  # of the simulated vehicles
         self.settings.check_team(team_size)
         self._worker: subprocess.Popen[bytes] | None = None
 

@@ -13,10 +13,9 @@ from sim.vehicles.mavlink.dialect import Message, mav
 from sim.vehicles.mavlink.faults import Blackouts, FaultyLine
 from sim.vehicles.mavlink.ports import Port
 from sim.vehicles.mavlink.settings import LinkSettings
+from sim.vehicles.mavlink.signing import Signing
 
-_SIGNING_EPOCH = 1420070400  # 2015-01-01 [s since 1970]
-_SIGNING_TICKS = 100_000  # in a second
-_COUNTS = ("sent", "received", "malformed", "foreign", "bad_signature")
+_COUNTS = ("sent", "received", "malformed", "foreign", "bad_signature", "received_bytes")
 
 
 class Link:
@@ -33,6 +32,7 @@ class Link:
     ) -> None:
         self.blackouts = Blackouts(settings, drone)
         self.tally = Counter(dict.fromkeys(_COUNTS, 0))
+        self.arrivals: Counter[int] = Counter()  # by message number, known to us or not
         self._port = port
         self._tlog = tlog
         outward, inward = rng.spawn(2)
@@ -40,17 +40,16 @@ class Link:
         self._inward = FaultyLine[tuple[Message, object]](settings, self.blackouts, inward)
         self._parser = _new_parser()
         self._codec = mav.MAVLink(None, *identity)
-        self._signing = self._codec.signing
-        self._signing.secret_key = settings.key()
-        self._signing.sign_outgoing = self._signing.secret_key is not None
-        self._signing.link_id = drone
+        key = settings.key()
+        self._signing = None if key is None else Signing(self._codec, key, drone)
 
     @property
     def counts(self) -> dict[str, int]:
         return {**self.tally, "dropped": self._outward.dropped + self._inward.dropped}
 
     def send(self, message: Message, now: float) -> None:
-        self._advance_signing_clock(now)
+        if self._signing is not None:
+            self._signing.prepare(message, now)
         message.pack(self._codec)
         self._codec.seq = (self._codec.seq + 1) % 256
         self._outward.put(message, now)
@@ -66,17 +65,20 @@ class Link:
 
     def receive(self, now: float, is_ours: Callable[[Message], bool]) -> list[Message]:
         for data, sender in self._port.read():
+            self.tally["received_bytes"] += len(data)
             for message in self._parse(data):
                 self._inward.put((message, sender), now)
         accepted = []
         for message, sender in self._inward.take(now):
-            if not self._is_authentic(message, now):
+            if not self._is_authentic(message, sender, now):
                 self.tally["bad_signature"] += 1
                 continue
             self._log(message, now)
             if is_ours(message):
                 self._port.answer(sender)
                 accepted.append(message)
+                if not getattr(message, "tc1", 0):  # an echo of our TIMESYNC is no stream
+                    self.arrivals[message.get_msgId()] += 1
             else:
                 self.tally["foreign"] += 1
         self.tally["received"] += len(accepted)
@@ -90,28 +92,21 @@ class Link:
         unreadable = (mav.MAVLink_bad_data, mav.MAVLink_unknown)
         messages = [message for message in parsed if not isinstance(message, unreadable)]
         self.tally["malformed"] += len(parsed) - len(messages)
+        unknown = (m.get_type() for m in parsed if isinstance(m, mav.MAVLink_unknown))
+        self.arrivals.update(int(name.removeprefix("UNKNOWN_")) for name in unknown)
         if self._port.datagrams and self._parser.buf_len():
             self._parser = _new_parser()  # or a truncated packet would swallow the next one
             self.tally["malformed"] += 1
         return messages
 
-    def _is_authentic(self, message: Message, now: float) -> bool:
-        if self._signing.secret_key is None:
+    def _is_authentic(self, message: Message, sender: object, now: float) -> bool:
+        if self._signing is None:
             return True
-        if not message.get_header().incompat_flags & mav.MAVLINK_IFLAG_SIGNED:
+        if not self._signing.is_genuine(message):
             return False
-        self._advance_signing_clock(now)
-        newest = dict(self._signing.stream_timestamps)
-        source = (message.get_srcSystem(), message.get_srcComponent())
-        if self._codec.check_signature(message.get_msgbuf(), *source):
-            return True
-        # pymavlink keeps the timestamp of a forgery, which would then shut out the real sender.
-        self._signing.stream_timestamps = newest
-        return False
-
-    def _advance_signing_clock(self, now: float) -> None:
-        ticks = int((now - _SIGNING_EPOCH) * _SIGNING_TICKS)
-        self._signing.timestamp = max(self._signing.timestamp, ticks)
+        if self._signing.is_silent(now):
+            self._port.answer(sender)  # so that it can echo a TIMESYNC
+        return self._signing.is_new(message, now)
 
     def _log(self, message: Message, now: float) -> None:
         if self._tlog is not None:

@@ -63,6 +63,8 @@ class StationSettings:
     silence_timeout: float = 1.0
     lost_timeout: float = 8.0
     hang_timeout: float = 10.0
+    battery_reserve: float = 0.2
+    allow_hardware: bool = False
 
     def check_team(self, size: int) -> None:
         self.link.check_team(size)
@@ -73,6 +75,10 @@ class StationSettings:
         if self.endpoints is None:
             return Endpoint("udpin", LOOPBACK, FIRST_PORT + drone)
         return self.endpoints[drone]
+
+    def may_be_real(self, drone: int) -> bool:
+        """A router can bring a real vehicle to loopback, which `allow_hardware` then tells us."""
+        return self.allow_hardware or not self.endpoint(drone).is_loopback
 
 
 def check_one_each(key: str, values: tuple[object, ...] | None, team_size: int) -> None:

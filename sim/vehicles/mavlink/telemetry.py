@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 import math
 import statistics
 from collections import deque
@@ -12,17 +13,41 @@ import numpy as np
 
 from perception.arrays import FloatArray
 
-_SYNC_WINDOW = 3.0  # short, because a simulator's clock drifts when it cannot keep up [s]
+_LAGS = 40  # about a second of them, because a simulator's clock stalls when it cannot keep up
+_SPEED_SAMPLES, _SPEED_PERIOD = 10, 0.5  # [s]
+_LEVEL_SPEED = 0.015  # a clock this near to ours counts as level with it
+_SLOWEST, _FASTEST = 0.2, 1.5
 _ROUND_TRIPS = 9
 _MAX_SAMPLES = 20_000  # minutes of history, for a mission loop that falls behind
+_REORDERING = 1.0  # after this long a silence, no packet is taken for a late one [s]
 _TIME = itemgetter(0)
+
+
+class Numbering:
+    """Unwraps a sender's one-byte packet numbers, so that a late packet can be told."""
+
+    def __init__(self) -> None:
+        self._newest = 0
+        self._heard_at = -math.inf
+
+    def place(self, number: int, now: float) -> int:
+        ahead = (number - self._newest) % 256
+        late = ahead >= 128 and now - self._heard_at < _REORDERING
+        self._heard_at = now
+        if late:
+            return self._newest + ahead - 256
+        self._newest += ahead
+        return self._newest
 
 
 class ClockSync:
     """Finds when a message was stamped from the quickest recent arrival and round trip."""
 
     def __init__(self) -> None:
-        self._lags: deque[tuple[float, float]] = deque()  # arrival, arrival - stamp; both rising
+        self.speed = 1.0  # of the vehicle's clock, in its seconds for one of ours
+        self._recent: deque[tuple[float, float]] = deque(maxlen=_LAGS)  # stamp, arrival
+        self._anchors: deque[tuple[float, float]] = deque(maxlen=_SPEED_SAMPLES)  # likewise
+        self._next_estimate = -math.inf
         self._round_trips: deque[float] = deque(maxlen=_ROUND_TRIPS)
 
     @property
@@ -30,17 +55,32 @@ class ClockSync:
         """The usual time from one end to the other; 0 until a round trip is known [s]."""
         return statistics.median(self._round_trips) / 2 if self._round_trips else 0.0
 
+    @property
+    def quickest(self) -> float:
+        """Of the recent round trips; 0 until one is known [s]."""
+        return min(self._round_trips, default=0.0)
+
     def add_round_trip(self, seconds: float) -> None:
         self._round_trips.append(seconds)
 
     def local_time(self, stamp: float, arrival: float) -> float:
         """`stamp`, which is on the vehicle's clock, on ours [s]."""
-        while self._lags and self._lags[-1][1] >= arrival - stamp:
-            self._lags.pop()
-        self._lags.append((arrival, arrival - stamp))
-        while self._lags[0][0] < arrival - _SYNC_WINDOW:
-            self._lags.popleft()
-        return stamp + self._lags[0][1] - min(self._round_trips, default=0.0) / 2
+        self._recent.append((stamp, arrival))
+        earliest = min(came + (stamp - made) / self.speed for made, came in self._recent)
+        if arrival >= self._next_estimate:
+            self._next_estimate = arrival + _SPEED_PERIOD
+            self._estimate_speed(since=arrival - _SPEED_PERIOD)
+        return earliest - self.quickest / 2
+
+    def _estimate_speed(self, since: float) -> None:
+        """The median slope between the quickest arrivals, which one stall does not tilt."""
+        lately = (pair for pair in self._recent if pair[1] >= since)
+        self._anchors.append(min(lately, key=lambda pair: pair[1] - pair[0] / self.speed))
+        pairs = itertools.combinations(self._anchors, 2)
+        slopes = [(b[0] - a[0]) / (b[1] - a[1]) for a, b in pairs if b[1] - a[1] > 1.0]
+        if len(slopes) >= _SPEED_SAMPLES:
+            speed = min(max(statistics.median(slopes), _SLOWEST), _FASTEST)
+            self.speed = 1.0 if abs(speed - 1) < _LEVEL_SPEED else speed
 
 
 class Series:

@@ -87,7 +87,7 @@ def main() -> None:
             station.close()
             if station.unlanded:
                 drones = ", ".join(map(str, station.unlanded))
-                print(f"Told to land, but not seen to: drone {drones}.", file=sys.stderr)
+                print(f"Not seen to land, and left to its pilot: drone {drones}.", file=sys.stderr)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from perception.box import Box
-from sim.vehicles.legs import Setpoints
+from sim.vehicles.legs import Legs, Setpoints
+from sim.vehicles.mavlink.drag import Drag
 from sim.vehicles.mavlink.fence import Fence, landing_spots
 from sim.vehicles.mavlink.telemetry import ClockSync, Series
 
@@ -35,6 +36,31 @@ def test_stamps_are_placed_despite_latency_jitter_and_drift(speed):
     for sent in np.arange(100, 160, 0.05):
         placed = sync.local_time((sent - 93) * speed, sent + 0.3 + rng.uniform(0, 0.05))
         assert placed == pytest.approx(sent, abs=0.05 if sent < 101 else 0.04)
+
+
+@pytest.mark.parametrize("speed", [0.5, 0.85])
+def test_a_slow_clock_is_measured_and_its_stamps_are_placed(speed):
+    rng, sync = np.random.default_rng(0), ClockSync()
+    for sent in np.arange(0, 10, 0.025):
+        placed = sync.local_time(sent * speed, sent + rng.uniform(0, 0.03))
+    assert sync.speed == pytest.approx(speed, abs=0.01) and placed == pytest.approx(sent, abs=0.02)
+
+
+@pytest.mark.parametrize("rate", [0.0, 1.0])
+def test_drag_is_learnt_and_offset_under_px4s_gains(rate):
+    drag, position, velocity, integral = Drag(), *np.zeros((3, 3))
+    for number in range(4):
+        ends = np.array([[0.0, 0, 0], [12, 0, 0]])[:: (-1) ** number]
+        leg, errors = Legs(*ends, 8.0 * number, 8.0), []
+        for time in leg.start_time + np.arange(0, 8, 0.05):
+            drag.learn(time, leg.at(time), position)
+            wanted = drag.offset(leg.at(time))
+            slip = wanted.velocities + 0.95 * (wanted.positions - position) - velocity
+            errors.append(abs(wanted.positions - position)[0])
+            integral += 0.4 * slip * 0.05
+            velocity += (wanted.accelerations + 1.8 * slip + integral - rate * velocity) * 0.05
+            position += velocity * 0.05
+    assert drag.rate == pytest.approx(rate, abs=0.15) and max(errors) < 0.3
 
 
 def test_the_fence_stops_only_the_axis_that_crosses_it():

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from sim.errors import InputError, RunError
+from sim.vehicles.mavlink import ports
 from sim.vehicles.mavlink.endpoints import Endpoint
 from sim.vehicles.mavlink.faults import Blackouts, FaultyLine
 from sim.vehicles.mavlink.keys import load_key
@@ -181,24 +182,73 @@ def test_a_listening_port_answers_the_vehicle_and_not_a_stranger():
         link.close()
 
 
-def test_tcp_carries_bytes_and_falls_silent_when_the_far_end_goes():
+def test_a_vehicle_with_old_timestamps_is_believed_once_it_echoes_us(tmp_path):
+    """PX4 counts on from the day that its key was stored, and starts there again at a reboot."""
+    (tmp_path / "key").write_text(KEY.hex())
+    wire = Wire()
+    ours = link_on(wire, key_file=tmp_path / "key")
+    for now in (START, START + 5):
+        px4 = mav.MAVLink(None, 1, 1)
+        px4.signing.secret_key, px4.signing.sign_outgoing, px4.signing.timestamp = KEY, True, 1000
+        challenge = int(now)
+        ours.send(ping(challenge), now)
+        said = (ping(1), mav.MAVLink_timesync_message(7, challenge), ping(2))
+        recording = [message.pack(px4) for message in said]
+        wire.inbox += recording
+        assert numbers(ours, now) == [challenge, 2]
+    wire.inbox += recording
+    assert numbers(ours, START + 10) == []
+
+
+def test_each_run_calls_from_the_same_port_since_px4_answers_only_its_first_caller():
+    callers = []
+    with udp_socket() as px4:
+        for _ in range(2):
+            port = open_port(Endpoint("udpout", *px4.getsockname()))
+            port.write(b"up")
+            callers.append(px4.recvfrom(9)[1])
+            port.close()
+    assert callers[0] == callers[1]
+
+
+@pytest.mark.parametrize("fault", ["closed", "silent"])
+def test_a_broken_tcp_link_is_reopened_and_delivers_nothing_late(monkeypatch, fault):
+    monkeypatch.setattr(ports, "REOPEN_PERIOD", 0.05)
     with socket.create_server(("127.0.0.1", 0)) as server:
         port = open_port(Endpoint("tcp", *server.getsockname()))
         with server.accept()[0] as far:
             far.sendall(b"down")
             port.write(b"up")
             assert far.recv(9) == b"up" and eventually(port.read) == [(b"down", None)]
-    port.write(b"a"), port.write(b"b")
-    assert port.read() == []
+            with monkeypatch.context() as patch:
+                if fault == "closed":
+                    far.shutdown(socket.SHUT_RDWR)
+                    select.select([port._device._socket], [], [], 20)
+                else:
+                    patch.setattr(ports, "TCP_SILENCE", 0)
+                assert port.read() == []
+            port.write(b"late")
+        assert eventually(lambda: port.read() or select.select([server], [], [], 0)[0])
+        with server.accept()[0] as far:
+            far.sendall(b"again")
+            assert eventually(port.read) == [(b"again", None)]
+            port.write(b"new")
+            assert far.recv(9) == b"new"
     port.close()
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pseudo-terminal")
-def test_serial_carries_bytes_through_a_pseudo_terminal():
-    far, near = os.openpty()
-    port = open_port(Endpoint.parse(f"serial:{os.ttyname(near)}:115200"))
-    os.write(far, b"\xfd\n\r")
-    port.write(b"up")
-    assert eventually(port.read) == [(b"\xfd\n\r", None)]
-    assert select.select([far], [], [], 20)[0] and os.read(far, 9) == b"up"
-    port.close(), os.close(far), os.close(near)
+def test_a_serial_port_carries_bytes_and_is_reopened_when_it_is_plugged_in_again(tmp_path):
+    device, port = tmp_path / "radio", None
+    for _ in range(2):
+        far, near = os.openpty()
+        pytest.importorskip("tty").setraw(near)
+        device.symlink_to(os.ttyname(near))
+        port = port or open_port(Endpoint("serial", str(device), 115200))
+        heard = eventually(lambda far=far, port=port: os.write(far, b"\xfd\n\r") and port.read())
+        assert heard[0][0].startswith(b"\xfd\n\r")
+        port.write(b"up")
+        assert select.select([far], [], [], 20)[0] and os.read(far, 9) == b"up"
+        device.unlink(), os.close(far), os.close(near)
+        assert port.read() == []
+    port.close()

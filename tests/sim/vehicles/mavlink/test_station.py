@@ -19,6 +19,7 @@ BAD_LINK = LinkSettings(latency=0.2, jitter=0.04, loss=0.2, reorder=0.1)
 def steps(rig, drone):
     """What was sent, without repeats: command numbers, and "stream" for set-points."""
     sent = [m for m in rig.sent(drone) if m.get_type() in ("COMMAND_LONG", SETPOINT)]
+    sent = [m for m in sent if getattr(m, "command", 0) not in (511, 512)]  # ask for telemetry
     return [key for key, _ in itertools.groupby(getattr(m, "command", "stream") for m in sent)]
 
 
@@ -39,9 +40,8 @@ def test_each_autopilot_gets_its_own_sequence_and_the_log_holds_it(tmp_path):
     assert first.positions == pytest.approx(STATIONS, abs=0.2)
     rig.fleet.close()
     rig.fleet.close()
-    assert steps(rig, 0)[:3] == [511, "stream", 176]
-    assert [step for step in steps(rig, 0) if step != "stream"] == [511, 176, 400, 21]
-    assert steps(rig, 1) == [511, 176, 400, 22, "stream", 21]
+    assert steps(rig, 0)[:2] == ["stream", 176] and rig.orders(0) == [176, 400, 21]
+    assert steps(rig, 1) == [176, 400, 22, "stream", 21]
     assert_landed(rig)
     assert all(wire.closed for wire in rig.sky.wires)
 
@@ -103,7 +103,7 @@ def test_nothing_arms_while_a_vehicle_is_missing(tmp_path):
     rig.sky.wires[1].read = list
     with pytest.raises(RunError, match=r"Drone 1 at udpin:127.0.0.1:14541 .*no heartbeat"):
         rig.start()
-    assert steps(rig, 0) == [511]
+    assert steps(rig, 0) == []
 
 
 def test_vehicles_fly_from_their_own_origins_to_the_stations(tmp_path):
@@ -177,14 +177,14 @@ def test_a_pilot_who_takes_over_is_not_overruled(tmp_path):
     assert rig.fly(0)[1][-1].available.all()
 
 
-def test_silence_from_all_ends_the_run_and_they_are_still_told_to_land(tmp_path):
+def test_silence_from_all_ends_the_run_and_none_is_told_to_land_unheard(tmp_path):
     rig = Rig(tmp_path)
     rig.start()
     rig.sky.running = False
     with pytest.raises(RunError, match="No vehicle has been heard for 8 s"):
         rig.fly(INWARDS)
     rig.fleet.close()
-    assert steps(rig, 0)[-1] == steps(rig, 1)[-1] == 21
+    assert 21 not in rig.orders(0) + rig.orders(1)  # a pilot may have taken it meanwhile
     assert rig.fleet.unlanded == [0, 1]
 
 
@@ -225,7 +225,7 @@ def test_hardware_that_would_fly_on_through_the_fence_is_not_armed(tmp_path):
     rig.sky.commanders[0].timeout = 3.0
     with pytest.raises(RunError, match="Drone 0 has GUID_TIMEOUT=3"):
         rig.start()
-    assert steps(rig, 0) == [511]
+    assert steps(rig, 0) == []
 
 
 def test_strangers_and_rubbish_are_counted_and_change_nothing(tmp_path):
