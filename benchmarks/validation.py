@@ -136,24 +136,24 @@ def _shown(value: float | None, digits: int) -> str:
     return "-" if value is None else f"{value:.{digits}f}"
 
 
-def _validations(*cases: str) -> Rows:
+def validations(*cases: str, at_once: int = _AT_ONCE) -> Rows:
     yield [
         *("Overrides", "Exit", "Failed", "Plan [s]", "Gap [s]", "Error [m]", "Separation [m]"),
         *("Fence [m]", "Tracked / lockstep", "Drones lost"),
     ]
-    with ThreadPoolExecutor(_AT_ONCE) as pool:
+    with ThreadPoolExecutor(at_once) as pool:
         yield from pool.map(_validation_row, cases)
 
 
 def links() -> Rows:
     """`python -m sim.validate` with these overrides, four at once. All should pass."""
-    return _validations("", _ARDUPILOT, _BAD, f"{_ARDUPILOT} {_BAD}")
+    return validations("", _ARDUPILOT, _BAD, f"{_ARDUPILOT} {_BAD}")
 
 
 def faults() -> Rows:
     """Likewise. The blackouts should pass, and the last two should fail."""
     late = "rounds=3 planner._target_=benchmarks.validation.LatePlanner"
-    return _validations(_BLACKOUT, f"{_ARDUPILOT} {_BLACKOUT}", "link.loss=0.98", late)
+    return validations(_BLACKOUT, f"{_ARDUPILOT} {_BLACKOUT}", "link.loss=0.98", late)
 
 
 def _stop_row(victim: str, blow: signal.Signals) -> list[object]:
