@@ -14,6 +14,7 @@ _NAMES = (
     "cameras",
     "sweep",
     "validation",
+    "firmware",
     "environments",
     "zones",
     "threats",
