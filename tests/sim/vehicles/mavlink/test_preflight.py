@@ -79,7 +79,9 @@ def test_a_bad_estimator_is_waited_for_and_then_named(tmp_path):
     rig = Rig(tmp_path, ("px4",), connect_timeout=3, **REAL)
     commander = rig.sky.commanders[0]
     rig.sky.run(0.1)
-    commander.located = False
+    commander.located, inbox = False, rig.sky.wires[0].inbox
+    inbox[:] = [packet for packet in inbox if decode([packet], "LOCAL_POSITION_NED")]
+    inbox.insert(0, rig.sky.wires[0].far.written[0])  # its first heartbeat
     commander.warnings.append("Preflight Fail: heading estimate invalid")
     message = refusal(rig)
     assert "has no velocity or position or height estimate" in message
