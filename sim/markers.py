@@ -47,9 +47,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
     try:
         with options.output.open("xb") as file, PdfPages(file) as pdf:
-            pdf.savefig(first)  # type: ignore[no-untyped-call]
+            pdf.savefig(first)
             for sheet in sheets:
-                pdf.savefig(sheet)  # type: ignore[no-untyped-call]
+                pdf.savefig(sheet)
     except OSError as error:
         raise InputError(
             f"--output {options.output} cannot be written ({error.strerror}): choose another."

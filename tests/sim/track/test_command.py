@@ -1,4 +1,6 @@
+import copy
 import csv
+import functools
 import json
 import runpy
 import shutil
@@ -53,9 +55,16 @@ def film(stem, camera, times):
                 print(number, -1, *box, 0.9, -1, -1, -1, sep=",", file=file)
 
 
-def run(folder, *overrides):
+@functools.cache
+def composed(*options):
     with initialize_config_dir(str(ROOT / "conf"), version_base="1.3"):
-        cfg = compose("track", [*KEYS, "video.enabled=false", *overrides])
+        return compose("track", [*KEYS, "video.enabled=false", *options])
+
+
+def run(folder, *overrides):
+    options = [word for word in overrides if word.startswith(("detector=", "tracker="))]
+    cfg = copy.deepcopy(composed(*options))
+    cfg.merge_with_dotlist([word for word in overrides if word not in options])
     return track(cfg, folder / "out", quiet=True)
 
 
