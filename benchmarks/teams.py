@@ -37,19 +37,14 @@ def herds() -> Rows:
 
 
 def cost() -> Rows:
-    """Targets tracked with and without 1 m of separation, in the fast mode: 10 seeds of 50
-    rounds under the worst case."""
-    yield "Targets", "Planner", "Free", "1 m apart", "Change"
-    for targets, planner in itertools.product(("wander", "herds"), ("refined", "resilient")):
-        common = (
-            "vehicle=kinematic",
-            "sensing=geometric",
-            f"targets={targets}",
-            f"planner={planner}",
-        )
+    """Targets that `refined` tracks with and without 1 m of separation, in the fast mode: 10 seeds
+    of 50 rounds under the worst case."""
+    yield "Targets", "Free", "1 m apart", "Change"
+    for targets in "wander", "herds":
+        common = "vehicle=kinematic", "sensing=geometric", "planner=refined", f"targets={targets}"
         free, apart = _means(*common)[0], _means(*common, *APART)[0]
         change = f"{apart.mean() / free.mean() - 1:+.1%}"
-        yield f"`{targets}`", f"`{planner}`", _interval(free), _interval(apart), change
+        yield f"`{targets}`", _interval(free), _interval(apart), change
 
 
 def flown() -> Rows:
