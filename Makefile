@@ -10,7 +10,17 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 KERNELS := setup.py $(shell find perception sim -name "kernels.[ch]")
 
-.PHONY: run test check bench
+# Each library at its lower bound is tried on these. Two tests are left out for their references:
+# older OpenCV finds a chessboard's corners half a pixel off, and older Rerun compresses its names.
+LOWEST := build/lowest
+LOWEST_TESTS := -k "not a_real_board and not rerun_recording" tests/compatibility/test_stored.py \
+	$(addprefix tests/perception/,test_lens.py test_markers.py test_motion.py trackers/test_labelled.py) \
+	$(addprefix tests/planning/,test_api.py planners/test_exact.py) \
+	$(addprefix tests/sim/,config/test_overrides.py env recording/test_files.py \
+		recording/video/test_file.py track/test_command.py vehicles/mavlink/test_link.py \
+		world/targets/replay/test_formats.py)
+
+.PHONY: run test check bench lowest
 
 run: .venv/installed
 	$(BIN)/python -m sim.run +attack=worst_case $(ARGS)
@@ -26,6 +36,13 @@ check: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py >$(LOWEST)/bounds.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/bounds.txt \
+		--editable '.[aviary,cluster,hil,rl,viewer]' geographiclib pytest
+	$(LOWEST)/bin/python -m pytest $(LOWEST_TESTS) $(ARGS)
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed: install one, or set PYTHON."; exit 1; }

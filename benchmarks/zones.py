@@ -18,16 +18,15 @@ _HEADER = "Zones", "Ignored", "Known", "Learned", "Known over ignored", "Gap clo
 def busy_ground() -> Rows:
     """Three grazing herds, and a disc of 2.5 m over the densest. Mean `tracked` of 50 rounds."""
     yield _HEADER
-    for label, zone, extra in (
-        ("Jams with 0.9", "probability:0.9", []),
-        ("The same, `alpha=1`", "probability:0.9", ["alpha=1"]),
-        ("The same, `attack.budget=0`", "probability:0.9", ["attack.budget=0"]),
-        ("Crashes with 0.2, `alpha=1`", "probability:0.2,effect:crash", ["alpha=1"]),
+    for label, extra in (
+        ("Jams with 0.9", []),
+        ("The same, `alpha=1`", ["alpha=1"]),
+        ("The same, `attack.budget=0`", ["attack.budget=0"]),
     ):
         runs = []
         for seed in _SEEDS:
             x, y = _densest_place(seed)
-            disc = f"attack.zones=[{{centre:[{x:.2f},{y:.2f}],radius:2.5,{zone}}}]"
+            disc = f"attack.zones=[{{centre:[{x:.2f},{y:.2f}],radius:2.5,probability:0.9}}]"
             runs.append([*_GRAZING, disc, *extra, f"seed={seed}"])
         yield _row(label, runs)
 

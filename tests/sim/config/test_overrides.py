@@ -90,6 +90,7 @@ def test_a_scenarios_value_stays_where_the_option_has_the_key():
 def test_a_sweep_repairs_each_job_by_itself(tmp_path):
     words = ["+scenario=crowd", "+targets=static", "detector=markers", "+tracker=kalman,phd"]
     short = ["rounds=1", "camera.rate=0.4", "video.enabled=false", "hydra/launcher=basic"]
+    short += ["vehicle=kinematic", "sensing=geometric"]
     result = run_module(tmp_path, "sim.run", *words, *short, "hydra.sweep.dir=.", "--multirun")
     assert result.returncode == 0, result.stderr
     configs = [Flown(tmp_path / job).bytes(".hydra/config.yaml") for job in "01"]
