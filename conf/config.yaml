@@ -76,7 +76,7 @@ video:
   dir: videos
   speed: 3.0  # playback speed [x real time]
   crf: 23  # H.264 compression, from 0 (finest) to 51 (smallest)
-  encoding: fast  # or small: a third of the size, for sharing, but slow
+  encoding: fast  # or small: half the size, for sharing, but slow
 
 rerun:
   enabled: false  # saves recording.rrd; needs the extra `viewer`

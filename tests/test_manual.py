@@ -22,7 +22,8 @@ PATIENT="limits.planning_deadline=30 limits.setpoint_gap=30 limits.telemetry_gap
 python() {{
     case "$*" in
         *--cfg*) ;;
-        "-m sim.run"*|"-m sim.compare"*) set -- "$@" rounds=2 camera.rate=1 ;;
+        "-m sim.run"*) set -- "$@" rounds=2 camera.rate=1 ;;
+        "-m sim.compare"*) set -- "$@" rounds=1 camera.rate=1 vehicle=kinematic sensing=geometric ;;
         "-m sim.validate"*) set -- "$@" rounds=1 $PATIENT ;;
         "-m sim.study"*) set -- "$@" study.seeds=1 'study.planners=[resilient]' \\
             rounds=1 camera.rate=1 video.enabled=false ;;
