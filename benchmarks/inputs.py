@@ -33,19 +33,18 @@ def _read(path: Path) -> tuple[bool, float]:
 
 
 def scaling() -> Rows:
-    """CPU time to read 3,000 and 30,000 fixes, the best of three."""
+    """CPU time to read 3,000 and 30,000 fixes, the best of three in turns."""
     yield "Format", "3,000 [ms]", "30,000 [ms]", "Ratio"
     with tempfile.TemporaryDirectory() as folder:
         for name, write in WRITERS.items():
-            targets, best = 1 if name in ONE_TARGET else 10, []
+            targets, paths = 1 if name in ONE_TARGET else 10, []
             for fixes in (3000, 30_000):
-                path = Path(folder, f"{name}{fixes}")
-                path.write_bytes(
-                    write(Walks.random(np.random.default_rng(0), targets, fixes // targets))
-                )
-                were_read, seconds = zip(*(_read(path) for _ in range(3)), strict=True)
-                assert all(were_read), name
-                best.append(min(seconds))
+                walks = Walks.random(np.random.default_rng(0), targets, fixes // targets)
+                paths.append(Path(folder, f"{name}{fixes}"))
+                paths[-1].write_bytes(write(walks))
+            trials = np.array([[_read(path) for path in paths] for _ in range(3)])
+            assert trials[..., 0].all(), name
+            best = trials[..., 1].min(axis=0)
             yield name, f"{1e3 * best[0]:.0f}", f"{1e3 * best[1]:.0f}", f"{best[1] / best[0]:.1f}"
 
 

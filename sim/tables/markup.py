@@ -10,8 +10,9 @@ from xml.parsers import expat
 from sim.errors import InputError
 
 MAX_DEPTH = 100
+_LONGEST_BLOCK = 1 << 22  # [characters]
 MAX_TAGS = 10_000_000
-_BLOCK = 1 << 20  # [characters]
+_BLOCK = 1 << 14  # [characters], whose events fit the processor's cache
 
 
 class Event(NamedTuple):
@@ -51,8 +52,13 @@ def walk(path: Path, text: str) -> Iterator[Event]:
     parser.CommentHandler = lambda content: add("comment", content)
     parser.EntityDeclHandler = parser.AttlistDeclHandler = declared  # defaults multiply too
     try:
-        for begin in range(max(start, 0), len(text), _BLOCK):
-            parser.Parse(text[begin : begin + _BLOCK], begin + _BLOCK >= len(text))
+        begin, size = max(start, 0), _BLOCK
+        while begin < len(text):
+            parser.Parse(text[begin : begin + size], begin + size >= len(text))
+            # Expat reads an unfinished tag anew with each block.
+            begin, size = begin + size, _BLOCK if events else 4 * size
+            if size > _LONGEST_BLOCK:
+                raise InputError(f"{path} has an XML tag of over a megabyte: export it again.")
             yield from events
             events.clear()
     except expat.ExpatError as error:
