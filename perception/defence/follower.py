@@ -95,7 +95,7 @@ class Follower:
                 continue
             outcomes.add(Check.OUTSIDE, camera, camera, track.outside)
             mean = track.times / count, track.places / count, track.variances / count**2
-            sighting = Sighting(camera, *key, *mean, fleeting=track.is_new and self._looks > 2)
+            sighting = Sighting(camera, *key, *mean, track.is_new and self._looks > 2)
             sightings.append(sighting)
             if (earlier := track.earlier) is not None:
                 noise = 2 * math.sqrt(sighting.variance + earlier.variance)

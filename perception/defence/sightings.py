@@ -56,4 +56,4 @@ def depths_in(polygon: Polygon, points: FloatArray) -> FloatArray:
     offsets = points[:, None] - polygon.corners
     along = (offsets * edges).sum(axis=2) / np.maximum((edges * edges).sum(axis=1), 1e-18)
     gaps = np.linalg.norm(offsets - along.clip(0, 1)[..., None] * edges, axis=2).min(axis=1)
-    return np.where(polygon.contains(points), gaps, -gaps)
+    return np.asarray(np.where(polygon.contains(points), gaps, -gaps))

@@ -63,7 +63,7 @@ def with_checks(
                 plan = plans[int(np.argmax(values))]
 
     ends = situation.candidates.ends
-    for robot in np.flatnonzero(held_back):
+    for robot in np.flatnonzero(held_back).tolist():
         own, theirs = problem.options[robot], plan[witnesses]
         gaps = np.linalg.norm(ends[own, None] - ends[theirs], axis=2)
         for leg in own[np.argsort((_APPROACH * gaps - overlap.of(own, theirs)).min(axis=1))]:

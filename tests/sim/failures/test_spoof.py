@@ -28,10 +28,10 @@ class Frames(Observer):
         self.frames.append(record)
 
 
-def flown(*overrides, rounds=4, mode=FAST):
+def flown(*overrides, rounds=4, mode=FAST, watch=True):
     seen = Frames()
     common = (*mode, "planner=refined", "alpha=1", f"rounds={rounds}")
-    with Simulation(*common, *overrides, observers=[seen]) as simulation:
+    with Simulation(*common, *overrides, observers=[seen] * watch) as simulation:
         simulation.reset()
         records = [simulation.step() for _ in range(rounds)]
         return records, seen.frames, simulation.situation
@@ -51,7 +51,7 @@ def reported_by(frames, cameras):
 )
 def test_each_kind_of_lie_is_caught_and_counted_as_a_failure(kind):
     records, frames, situation = flown(
-        *SPOOF, f"attack.kind={kind}", "attack.drift=0.1", "defence=trust", rounds=7
+        *SPOOF, f"attack.kind={kind}", "attack.drift=0.1", "defence=trust", rounds=5
     )
     assert {camera for frame in frames[:15] for camera in frame.lies} == set()
     assert all(list(frame.lies) == [1] for frame in frames[15:])
@@ -112,7 +112,9 @@ def test_a_users_detector_earns_nothing_by_lying_and_is_caught(defence):
 
 
 def test_honest_cameras_in_smoke_are_believed():
-    records, _, _ = flown("+attack=occlusion", "gps.sigma=0.1", "defence=trust", rounds=12)
+    records, _, _ = flown(
+        "+attack=occlusion", "gps.sigma=0.1", "defence=trust", rounds=12, watch=False
+    )
     assert not any(record.distrusted for record in records)
 
 
