@@ -12,6 +12,7 @@ from omegaconf import DictConfig
 
 from sim.command import command, exit_on_error
 from sim.config.compose import CONF_DIR
+from sim.errors import InputError
 from sim.interrupts import Interrupts
 from sim.vehicles.mavlink.clock import WallClock
 from sim.vehicles.mavlink.extra import require_hil
@@ -27,6 +28,10 @@ def main(cfg: DictConfig) -> None:
     from sim.autopilot.settings import team_plan
 
     plan, clock, stopped = team_plan(cfg), WallClock(), threading.Event()
+    if plan.options.firmware is not None and plan.link != plan.link.without_faults():
+        raise InputError(
+            "link's faults do not reach autopilot.firmware: give them to the mission instead."
+        )
     if plan.options.tethered:
         threading.Thread(target=_set_at_end_of_input, args=(stopped,), daemon=True).start()
     with suppress(KeyboardInterrupt), Interrupts().caught(), ExitStack() as running:

@@ -22,7 +22,6 @@ from sim.vehicles.crazyflie import CONTROL_RATE
 from sim.vehicles.mavlink.endpoints import LOOPBACK, Endpoint
 from sim.vehicles.mavlink.link import Link
 from sim.vehicles.mavlink.ports import Port, open_port
-from sim.vehicles.mavlink.settings import LinkSettings
 
 PERIOD = 1 / CONTROL_RATE  # [s]
 _MAX_SPEED = 8.0  # [m/s]
@@ -48,9 +47,8 @@ class Team:
             self.commanders.append(commander)
         links = [(drone, end, plan.link) for drone, end in enumerate(plan.endpoints)]
         if options.gcs_port is not None:  # the pilot's own radio, which our faults do not touch
-            clean = LinkSettings(key_file=plan.link.key_file, key_env=plan.link.key_env)
             gcs = Endpoint("udpout", LOOPBACK, options.gcs_port)
-            links += [(drone, gcs, clean) for drone in range(count)]
+            links += [(drone, gcs, plan.link.without_faults()) for drone in range(count)]
         with ExitStack() as resources:
             rngs = stream(plan.seed, "autopilot link").spawn(len(links))
             for (drone, endpoint, faults), rng in zip(links, rngs, strict=True):

@@ -38,6 +38,9 @@ class LinkSettings:
     def key(self) -> bytes | None:
         return load_key(self.key_file, self.key_env)
 
+    def without_faults(self) -> LinkSettings:
+        return LinkSettings(key_file=self.key_file, key_env=self.key_env)
+
     def check_team(self, size: int) -> None:
         if size > MAX_VEHICLES:
             raise InputError(

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
-from benchmarks.pilot import ACTIONS
+from benchmarks.pilot import ACTIONS, ORDERS
 from sim.errors import RunError
 from sim.vehicles.mavlink.settings import Blackout, LinkSettings
 from tests.support.mavlink import KINDS, STATIONS, Rig, decode
@@ -127,7 +127,7 @@ class Meddler:
     """A pilot who acts at random, and a link that fails at random, often just before or after."""
 
     def __init__(self, rig, rng, crossing):
-        self.undone, self.takeovers = [], 0
+        self.undone, self.takeovers, self._ordered = [], 0, False
         self._rig, self._rng, self._crossing = rig, rng, crossing
         self._taken_at, self._read, self._pending = np.inf, 0, None
         self._next = rig.sky.time + rng.uniform(0.8, 12)
@@ -138,13 +138,23 @@ class Meddler:
         sky, commander = self._rig.sky, self._rig.sky.commanders[0]
         state = (commander.armed, commander.mode, commander.failsafe)
         if self._pending and self._pending[1] != state:  # the pilot's command changed something
-            handed_back = self._pending[0] == "hand back"
-            self._taken_at = np.inf if handed_back else min(self._taken_at, sky.time)
-            self.takeovers += not handed_back
+            action = self._pending[0]
+            # On the ground, going back to the first mode between two heartbeats leaves no trace.
+            as_found = action == "hold" and not commander.armed and not self._ordered
+            ours = action == "hand back" or as_found
+            self._taken_at = np.inf if ours else min(self._taken_at, sky.time)
+            self.takeovers += not ours
         self._pending = None
-        orders, self._read = self._rig.orders(0, self._read), len(sky.wires[0].written)
+        sent = decode(sky.wires[0].written[self._read :], "COMMAND_LONG")
+        orders, self._read = (
+            [m.command for m in sent if m.command in ORDERS],
+            len(sky.wires[0].written),
+        )
+        self._ordered |= bool(orders)
         if sky.time > self._taken_at + self._crossing:
             self.undone += orders
+        elif 176 in orders:  # it crossed the pilot's, and the vehicle is in our mode again
+            self._taken_at = np.inf
         for wire, (start, end) in self._dark.items():
             if start <= sky.time < end:
                 wire.inbox.clear()
