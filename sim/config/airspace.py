@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 MAX_LEG_PAIRS = 10**7  # that are tested against each other in a round
 _FEW, _MOST = 1 / 3, 3 / 4  # of the team
+_TRIES = 6
 _SHORTER = 1 / 2, 1 / 4, 1 / 8, 1 / 16  # of the leg
 
 
@@ -66,11 +67,16 @@ def _check_pairs(moves: planning.Moves, starts: FloatArray, separation: float) -
 def _mobility(
     moves: planning.Moves, starts: FloatArray, airspace: planning.Airspace, arena: Box
 ) -> tuple[BoolArray, int]:
-    """Which drones have a leg, and how many of them a greedy plan sets moving together."""
-    offered = moves.offer(starts, (arena.low, arena.high), np.random.default_rng(0))
-    legs = airspace.restrict(offered)
+    """Which drones have a leg, and the most that a few greedy plans set moving together."""
+    rng = np.random.default_rng(0)
+    legs = airspace.restrict(moves.offer(starts, (arena.low, arena.high), rng))
     moving = (legs.starts != legs.ends).any(axis=1)
-    objective = planning.ExpectedDetections(sparse.diags_array(moving * 1.0))
-    problem = planning.Problem(objective, legs.owners, 0, conflicts=legs.conflicts)
-    movers = moving[list(planning.solve(problem, "greedy").trajectories)]
-    return np.bincount(legs.owners, moving) > 0, int(movers.sum())
+    able, most = np.bincount(legs.owners, moving) > 0, 0
+    for _ in range(_TRIES):  # one unlucky leg can block most of a small team
+        worths = sparse.diags_array(moving * rng.uniform(0.5, 1, len(moving)))
+        objective = planning.ExpectedDetections(worths)
+        problem = planning.Problem(objective, legs.owners, 0, conflicts=legs.conflicts)
+        most = max(most, int(moving[list(planning.solve(problem, "greedy").trajectories)].sum()))
+        if most >= _MOST * able.sum():
+            break
+    return able, most

@@ -103,7 +103,7 @@ def test_what_cannot_be_flown_is_refused(overrides, message):
         Simulation(*FAST, *overrides)
 
 
-@pytest.mark.parametrize(("size", "jammed"), [(25, False), (36, True), (64, True)])
+@pytest.mark.parametrize(("size", "jammed"), [(8, False), (25, False), (36, True), (64, True)])
 def test_a_team_too_dense_for_its_legs_flies_shorter_ones(size, jammed, caplog):
     with caplog.at_level(logging.WARNING), Simulation(*FAST, *APART, f"team.size={size}") as flown:
         flown.reset()
