@@ -27,6 +27,7 @@ _FEW_SEEDS = range(3)  # of the look-alike scenes, whose images cost more
 _ATTACK = "+attack=worst_case"
 _SEARCH = "+scenario=search"
 _SHORT_SEARCH = (_SEARCH, _ATTACK, "planner=greedy")
+_NO_IMAGES = ("vehicle=kinematic", "sensing=geometric", "sensing.miss_rate=0.02")
 _COME_AND_GO = ("targets.arrival_rate=0.2", "targets.departure_rate=0.007")
 _TRACKERS = ("kalman", "particle", "kalman_paper", "phd")
 
@@ -102,10 +103,12 @@ def _lookalike_table(cases: dict[str, list[str]], last: int = 0) -> Rows:
 
 def search() -> Rows:
     """Look-alike targets and no prior, over the last 15 of 30 rounds."""
-    planners = ("refined", "resilient", "random")
-    cases = {f"`{name}`": [_SEARCH, f"planner={name}"] for name in planners}
-    cases["`refined`, targets come and go"] = [_SEARCH, "planner=refined", *_COME_AND_GO]
-    return _lookalike_table({name: [*case, "rounds=30"] for name, case in cases.items()}, last=15)
+    scene = [_SEARCH, "rounds=30"]
+    cases = {"`refined`": [*scene, "planner=refined"]}
+    for name in ("resilient", "random"):
+        cases[f"`{name}`, no images"] = [*scene, f"planner={name}", *_NO_IMAGES]
+    cases["`refined`, come and go, no images"] = [*cases["`refined`"], *_COME_AND_GO, *_NO_IMAGES]
+    return _lookalike_table(cases, last=15)
 
 
 def crowd() -> Rows:
@@ -114,8 +117,10 @@ def crowd() -> Rows:
     if not file:
         return [["Skipped: set CROWD_FILE to a recording, such as UCY's students003.txt"]]
     scene = ["+scenario=crowd", f"targets.file='{file}'"]
-    planners = ("refined", "resilient", "greedy", "random")
-    return _lookalike_table({f"`{name}`": [*scene, f"planner={name}"] for name in planners})
+    cases = {"`refined`": [*scene, "planner=refined"]}
+    for name in ("greedy", "random"):
+        cases[f"`{name}`, no images"] = [*scene, f"planner={name}", *_NO_IMAGES]
+    return _lookalike_table(cases)
 
 
 def sparse() -> Rows:
@@ -123,9 +128,9 @@ def sparse() -> Rows:
     file = os.environ.get("SPARSE_FILE")
     if not file:
         return [["Skipped: set SPARSE_FILE to a recording, such as ETH's biwi_eth_10fps.txt"]]
-    scene = ["+scenario=crowd", f"targets.file='{file}'", "planner=refined", "sensing=geometric"]
+    scene = ["+scenario=crowd", f"targets.file='{file}'", "planner=refined", *_NO_IMAGES]
     keys = ("tracker.learn_arrivals=true", "tracker.learn_arrivals=false")
-    return _lookalike_table({f"`{key}`": [*scene, "vehicle=kinematic", key] for key in keys})
+    return _lookalike_table({f"`{key}`": [*scene, key] for key in keys})
 
 
 def detector() -> Rows:
