@@ -78,9 +78,11 @@ def exit_on_error() -> Iterator[None]:
     except Exception as error:
         if _WANTS_TRACEBACK or not _is_expected(error):
             raise
-        from sim.tables.text import printable
+        lines = _explain(error).splitlines()
+        if not all(map(str.isprintable, lines)):
+            from sim.tables.text import printable  # only then, as it takes NumPy along
 
-        lines = (printable(line) for line in _explain(error).splitlines())
+            lines = list(map(printable, lines))
         print("Error:", "\n".join(lines), file=sys.stderr)
         sys.exit(1 if isinstance(error, RunError) else 2)
 
