@@ -31,7 +31,7 @@ def features(observation: dict, drone: int, earlier: list[int]) -> np.ndarray:
         squares = np.square(points[drone, :, None] - points[taken]).sum(axis=2)
         return np.exp(-squares / 0.2).sum(axis=1)
 
-    value = observation["values"][drone] / max(observation["values"].max(), 1e-6)
+    value = observation["worth"][drone] / max(observation["worth"].max(), 1e-6)
     shared, far = nearness(middles), np.square(ends[drone]).sum(axis=1)
     return np.column_stack([value, value * shared, shared, nearness(ends), far])
 

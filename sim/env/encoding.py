@@ -34,7 +34,7 @@ class Encoding:
             "drones": spaces.Box(-1, 1, (team, 5)),
             "ends": spaces.Box(-1, 1, (team, count, 2)),
             "mission": spaces.Box(0, 1, (2,)),
-            "values": spaces.Box(0, _LARGEST, (team, count)),
+            "worth": spaces.Box(0, _LARGEST, (team, count)),
         }
 
     def observe(self, situation: Situation, problem: planning.Problem | None) -> Observation:
@@ -57,7 +57,7 @@ class Encoding:
             "drones": drones,
             "ends": _scaled(ends, situation),
             "mission": np.array([flown / situation.rounds, situation.alpha / team]),
-            "values": values.clip(0, _LARGEST),
+            "worth": values.clip(0, _LARGEST),
         }
         return {
             "action_mask": _mask(offered).astype(np.int8),

@@ -19,7 +19,7 @@ from sim.errors import InputError, RunError
 T = TypeVar("T")
 ByAgent = dict[str, T]
 _OWN = ("action_mask", "images")  # an agent gets only its own row of these
-_OWN_FIRST = ("drones", "ends", "values")  # and every row of these, starting with its own
+_OWN_FIRST = ("drones", "ends", "worth")  # and every row of these, starting with its own
 
 
 class DronesEnv(ParallelEnv, EzPickle):  # type: ignore[misc]

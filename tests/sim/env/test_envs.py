@@ -9,7 +9,7 @@ import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
-from sim.env import ENV_ID, parallel_env, team_env
+from sim.env import ENV_ID, Encoding, parallel_env, team_env
 from sim.errors import InputError, RunError
 from sim.world.targets.static import Static
 from tests.support.runs import fly
@@ -48,7 +48,7 @@ def test_a_runs_choices_earn_its_tracked(tmp_path):
         assert tuple(np.flatnonzero(observation["drones"][:, 3])) == record.attacked
         assert observation["belief"].sum() == pytest.approx(12)
         assert own["drone_2"] in drones.observation_space("drone_2")
-        assert (own["drone_2"]["values"] == observation["values"][[2, 3, 0, 1]]).all()
+        assert (own["drone_2"]["worth"] == observation["worth"][[2, 3, 0, 1]]).all()
     assert drones.state() in drones.state_space
     with pytest.raises(RunError, match="reset"):
         team.step(actions)
@@ -164,3 +164,8 @@ def test_wrong_actions_are_refused_and_cost_no_round():
     with pytest.raises(InputError, match="give one for each of"):
         drones.step({"drone_0": 1})
     assert team.simulation.situation.round == 1
+
+
+def test_no_key_is_a_name_that_stable_baselines_refuses():
+    """It keeps one PyTorch module for each key, as an attribute of a dict."""
+    assert not set(Encoding().space(4)) & {*dir(dict), "forward", "train", "type"}
