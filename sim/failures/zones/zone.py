@@ -38,7 +38,8 @@ class Zone:
         if self.centre is None or self.radius is None:
             return np.array(self.corners, dtype=float)
         turns = np.linspace(0, 2 * np.pi, _DISC_CORNERS, endpoint=False)
-        return np.array(self.centre) + self.radius * np.column_stack([np.cos(turns), np.sin(turns)])
+        circle = np.column_stack([np.cos(turns), np.sin(turns)])
+        return np.asarray(self.radius * circle + self.centre)
 
     def entry(self, starts: FloatArray, ends: FloatArray) -> FloatArray:
         """The share of each leg's length at which it first meets the zone; inf if it never does."""
