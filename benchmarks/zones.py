@@ -18,15 +18,17 @@ _HEADER = "Zones", "Ignored", "Known", "Learned", "Known over ignored", "Gap clo
 def busy_ground() -> Rows:
     """Three grazing herds, and a disc of 2.5 m over the densest. Mean `tracked` of 50 rounds."""
     yield _HEADER
-    for label, extra in (
-        ("Jams with 0.9", []),
-        ("The same, `alpha=1`", ["alpha=1"]),
-        ("The same, `attack.budget=0`", ["attack.budget=0"]),
+    jam, crash = "probability:0.9", "probability:0.2,effect:crash"
+    for label, effect, extra in (
+        ("Jams with 0.9", jam, []),
+        ("The same, `alpha=1`", jam, ["alpha=1"]),
+        ("The same, `attack.budget=0`", jam, ["attack.budget=0"]),
+        ("Downs a drone with 0.2, `alpha=0`", crash, ["alpha=0"]),
     ):
         runs = []
         for seed in _SEEDS:
             x, y = _densest_place(seed)
-            disc = f"attack.zones=[{{centre:[{x:.2f},{y:.2f}],radius:2.5,probability:0.9}}]"
+            disc = f"attack.zones=[{{centre:[{x:.2f},{y:.2f}],radius:2.5,{effect}}}]"
             runs.append([*_GRAZING, disc, *extra, f"seed={seed}"])
         yield _row(label, runs)
 

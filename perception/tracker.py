@@ -41,7 +41,7 @@ class Forecast:
     The weights of the paths that enter a region sum to the expected number of targets that do.
     """
 
-    paths: FloatArray  # (n, times, 2) [m]; NaN once a path has left the arena
+    paths: FloatArray  # (n, times, 2) [m]; NaN while a path is outside the arena
     weights: FloatArray  # (n,) [targets]
     targets: IntArray | None  # (n,) whose path this is, from 0; None for an intensity
 
