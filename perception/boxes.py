@@ -7,7 +7,7 @@ import numpy as np
 from perception.arrays import FloatArray
 from perception.camera import Frame
 from perception.detector import Detections
-from perception.silhouettes import SWAY, Bodies
+from perception.silhouettes import SWAY, BodyOutlines
 
 
 def boxes_on_ground(
@@ -31,7 +31,7 @@ def boxes_on_ground(
     upright, flat = height * np.hypot(rays[:, 0], rays[:, 1]), width * abs(rays[:, 2])
     drops = to_edges * (upright / np.maximum(np.hypot(upright, flat), 1e-12))[:, None]
     radii = halves.min(axis=1)
-    bodies = Bodies(centres + drops, -drops, radii / 2, radii * abs(rays[:, 2]))
+    bodies = BodyOutlines(centres + drops, -drops, radii / 2, radii * abs(rays[:, 2]))
     cut = ((boxes[:, 0] < 1) | (boxes[:, 1] > (camera.width - 2, camera.height - 2))).any(axis=1)
 
     positions = camera.to_ground(bodies.feet)

@@ -42,7 +42,7 @@ _RIM = np.sign(_CIRCLE) * abs(_CIRCLE) ** (2 / 3)
 
 
 @dataclass(frozen=True)
-class Bodies:
+class BodyOutlines:
     """How bodies look in the image [px]."""
 
     feet: FloatArray  # (n, 2) the ground beneath each
@@ -50,8 +50,8 @@ class Bodies:
     radii: FloatArray  # (n,) half its width
     depths: FloatArray  # (n,) half the length that it would show if it were flat
 
-    def __getitem__(self, rows: NDArray[np.bool_ | np.intp] | list[int]) -> Bodies:
-        return Bodies(self.feet[rows], self.rises[rows], self.radii[rows], self.depths[rows])
+    def __getitem__(self, rows: NDArray[np.bool_ | np.intp] | list[int]) -> BodyOutlines:
+        return BodyOutlines(self.feet[rows], self.rises[rows], self.radii[rows], self.depths[rows])
 
     def foot_sigmas(self, shown: FloatArray) -> FloatArray:
         """The error of the feet [px], given the share of each body that shows."""
@@ -100,18 +100,18 @@ class Silhouettes:
         radii = np.hypot(*(camera.project(middles + width / 2 * beside) - centres).T)
         steepness = abs(sights[:, 2]) / np.linalg.norm(sights, axis=1)
         inside = ((centres >= 0) & (centres < (camera.width, camera.height))).all(axis=1)
-        places = Bodies(feet, centres - feet, radii, radii * steepness)
+        places = BodyOutlines(feet, centres - feet, radii, radii * steepness)
         self._places = places[inside & (2 * radii >= LEAST_WIDTH)]
         self._centres = (self._places.feet + self._places.rises).astype(int)
 
-    def fit(self, mask: Image, least_fill: float) -> tuple[Bodies, FloatArray]:
+    def fit(self, mask: Image, least_fill: float) -> tuple[BodyOutlines, FloatArray]:
         """Bodies, best first, and the share of each outline that only it explains."""
         evidence = np.where(mask, np.float32(1), np.float32(_EMPTY))
         near = cv2.dilate(mask, np.ones((9, 9), np.uint8))[self._centres[:, 1], self._centres[:, 0]]
         places = self._places[near > 0]
         least = least_fill + (1 - least_fill) * _EMPTY
         scores = _mean_at(evidence, places.points(_COARSE))
-        found: list[Bodies] = [places[[]]]
+        found: list[BodyOutlines] = [places[[]]]
         qualities = []
         # Explaining foreground only ever lowers a score, so a place that fails is out for good.
         while (alive := scores >= least).any():
@@ -123,22 +123,24 @@ class Silhouettes:
             scores = _mean_at(evidence, places.points(_COARSE))
             scores[best] = -np.inf
         parts = zip(*((b.feet, b.rises, b.radii, b.depths) for b in found), strict=True)
-        return Bodies(*map(np.concatenate, parts)), np.array(qualities)
+        return BodyOutlines(*map(np.concatenate, parts)), np.array(qualities)
 
-    def _refined(self, body: Bodies, evidence: NDArray[np.float32]) -> Bodies:
+    def _refined(self, body: BodyOutlines, evidence: NDArray[np.float32]) -> BodyOutlines:
         """The nearby place and the stature at which a body covers most evidence."""
         reach = max(0.15 * body.half_lengths[0], self._step)
         sideways = max(0.5 * body.radii[0], self._step)
         across, along, statures = _TRIALS
         shifts = np.column_stack([sideways * across, reach * along]) @ body.directions[0]
         feet, rises = body.feet + shifts, body.rises * statures[:, None]
-        trials = Bodies(feet, rises, body.radii, body.depths)
+        trials = BodyOutlines(feet, rises, body.radii, body.depths)
         gains = _mean_at(evidence, trials.points(_FINE)) * statures - 2 * (statures - 1) ** 2
         gains -= _FOOTING * _mean_at(evidence, trials.points(_BENEATH))
         # Averaging the nearly best gives a finer and steadier place than the best alone.
         weights = np.exp((gains - gains.max()) / 0.02)
         weights /= weights.sum()
-        return Bodies((weights @ feet)[None], (weights @ rises)[None], body.radii, body.depths)
+        return BodyOutlines(
+            (weights @ feet)[None], (weights @ rises)[None], body.radii, body.depths
+        )
 
 
 def _mean_at(evidence: NDArray[np.float32], points: NDArray[np.float32]) -> FloatArray:
@@ -152,7 +154,7 @@ def _mean_at(evidence: NDArray[np.float32], points: NDArray[np.float32]) -> Floa
     return np.concatenate([np.empty(0), *means])
 
 
-def _explain(evidence: NDArray[np.float32], body: Bodies) -> None:
+def _explain(evidence: NDArray[np.float32], body: BodyOutlines) -> None:
     """Foreground on this body no longer speaks for another, and hardly against one behind it."""
     length = (np.hypot(*body.rises[0]) + _CLEARED * body.depths[0]) / body.half_lengths[0]
     rim = np.rint(body.points(_RIM * (_CLEARED, max(length, 1.05)))[0]).astype(np.int32)

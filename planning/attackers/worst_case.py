@@ -15,7 +15,7 @@ from planning.attackers.base import Attack, survivors_of
 from planning.attackers.exact.branching import branch
 from planning.attackers.exact.elimination import eliminate
 from planning.attackers.exact.program import program
-from planning.attackers.exact.removal import RemovalProblem, Verdict
+from planning.attackers.exact.removal import BestRemoval, RemovalProblem
 from planning.attackers.shares import even_shares
 from planning.attackers.swaps import Swaps
 from planning.deadline import Deadline
@@ -58,7 +58,7 @@ def worst_attack(problem: Problem, chosen: IntArray, steps: int, deadline: Deadl
     objective, alpha = problem.objective, problem.alpha
     attacks = math.comb(len(chosen), alpha)
     if attacks == 1:
-        verdict = Verdict(np.full(len(chosen), alpha == 0), 0.0, True)
+        verdict = BestRemoval(np.full(len(chosen), alpha == 0), 0.0, True)
     elif isinstance(objective, SeparableObjective) and attacks > _FEW_ATTACKS:
         verdict = _separable(objective, chosen, alpha, steps, deadline)
     elif attacks <= max(steps * _CALLS, _FEW_ATTACKS):
@@ -70,7 +70,7 @@ def worst_attack(problem: Problem, chosen: IntArray, steps: int, deadline: Deadl
     return replace(found, exact=exact, lower_bound=found.value if exact else verdict.floor)
 
 
-def _enumerate(problem: Problem, chosen: IntArray, deadline: Deadline) -> Verdict:
+def _enumerate(problem: Problem, chosen: IntArray, deadline: Deadline) -> BestRemoval:
     """Assumes nothing about f. Ties go to the lowest robot numbers."""
     objective, alpha = problem.objective, problem.alpha
     attacks = itertools.combinations(range(len(chosen)), alpha)
@@ -78,17 +78,17 @@ def _enumerate(problem: Problem, chosen: IntArray, deadline: Deadline) -> Verdic
     best, least = np.arange(len(chosen)) >= alpha, math.inf
     while batch := list(itertools.islice(attacks, size)):
         if deadline.passed and least < math.inf:
-            return Verdict(best, float(objective.values(chosen[None, :0])[0]), False)
+            return BestRemoval(best, float(objective.values(chosen[None, :0])[0]), False)
         alive = survivors_of(batch, len(chosen))
         values = problem.values_after(chosen, alive)
         if values.min() < least:
             best, least = alive[:, values.argmin()], values.min()
-    return Verdict(best, least, True)
+    return BestRemoval(best, least, True)
 
 
 def _estimate(
     objective: Objective, chosen: IntArray, alpha: int, steps: int, deadline: Deadline
-) -> Verdict:
+) -> BestRemoval:
     """For an opaque function with too many attacks to try."""
 
     def gains(order: IntArray) -> FloatArray:
@@ -101,12 +101,12 @@ def _estimate(
     passes = min(steps * _CALLS // (3 * len(chosen)), 100)
     shares = even_shares(gains, len(chosen), alpha, passes, deadline.share(0.5))
     alive = Swaps(objective, chosen, deadline).descend(shares.alive[:, None], passes)[:, 0]
-    return Verdict(alive, float(objective.values(chosen[None, :0])[0]) + shares.floor, False)
+    return BestRemoval(alive, float(objective.values(chosen[None, :0])[0]) + shares.floor, False)
 
 
 def _separable(
     objective: SeparableObjective, chosen: IntArray, alpha: int, steps: int, deadline: Deadline
-) -> Verdict:
+) -> BestRemoval:
     removal = RemovalProblem(objective, chosen, chosen[:0], alpha)
     if verdict := _by_tables(removal, steps // 2, deadline, share=0.3):
         return verdict
@@ -120,14 +120,14 @@ def _separable(
     floor = removal.settled + shares.floor
     value = removal.value(alive)
     if deadline.passed or value <= floor + margin(value):
-        return Verdict(alive, floor, False)
+        return BestRemoval(alive, floor, False)
     free = _in_doubt(shares.credits, alpha, value - floor + margin(value))
     rest = RemovalProblem(
         objective, chosen[free], chosen[alive & ~free], int((free & ~alive).sum())
     )
     verdict = _prove(rest, alive[free], steps, deadline)
     alive[free] = verdict.alive
-    return Verdict(alive, max(floor, verdict.floor), verdict.exact)
+    return BestRemoval(alive, max(floor, verdict.floor), verdict.exact)
 
 
 def _in_doubt(credits: FloatArray, alpha: int, gap: float) -> BoolArray:
@@ -139,13 +139,15 @@ def _in_doubt(credits: FloatArray, alpha: int, gap: float) -> BoolArray:
 
 def _by_tables(
     removal: RemovalProblem, steps: int, deadline: Deadline, share: float = 1
-) -> Verdict | None:
+) -> BestRemoval | None:
     if not len(removal.columns):
-        return Verdict(np.arange(removal.robot_count) >= removal.budget, removal.settled, True)
+        return BestRemoval(np.arange(removal.robot_count) >= removal.budget, removal.settled, True)
     return eliminate(removal, int(min(steps * _CELLS, share * _MAX_TABLE_CELLS)), deadline)
 
 
-def _prove(removal: RemovalProblem, alive: BoolArray, steps: int, deadline: Deadline) -> Verdict:
+def _prove(
+    removal: RemovalProblem, alive: BoolArray, steps: int, deadline: Deadline
+) -> BestRemoval:
     if verdict := _by_tables(removal, steps, deadline):
         return verdict
     floor = -math.inf

@@ -34,7 +34,7 @@ _LONGEST_START = 120  # in heartbeats, which are seconds of its own clock
 _STEADY = 3  # heartbeats for which it must have been fit
 
 
-class Firmware:
+class FirmwareProcesses:
     def __init__(self, instances: Sequence[Instance]) -> None:
         self._instances = instances
 
@@ -65,7 +65,7 @@ def check_firmware(plan: TeamPlan) -> None:
 @contextmanager
 def running_firmware(
     plan: TeamPlan, consoles: Path | None = None, quiet: bool = False
-) -> Iterator[Firmware]:
+) -> Iterator[FirmwareProcesses]:
     """Each instance's output goes to `consoles`. Its own folder, which gets the key, is removed."""
     check_firmware(plan)
     clock, instances, monitors = WallClock(), list[Instance](), []
@@ -83,13 +83,13 @@ def running_firmware(
             running.callback(instances[-1].stop)
         for instance in instances:  # all at once, before any is waited for
             running.callback(instance.ask_to_stop)
-        firmware = Firmware(instances)
+        firmware = FirmwareProcesses(instances)
         _await_estimators(firmware, monitors, clock, quiet)
         yield firmware
 
 
 def _await_estimators(
-    firmware: Firmware, monitors: Sequence[_Monitor], clock: WallClock, quiet: bool
+    firmware: FirmwareProcesses, monitors: Sequence[_Monitor], clock: WallClock, quiet: bool
 ) -> None:
     console = Console()
     columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False))

@@ -24,14 +24,14 @@ For example: python -m sim.compare +scenario=herds +attack=worst_case rounds=20"
 
 
 @dataclass(frozen=True)
-class Arguments:
+class CompareArguments:
     planners: list[str]
     overrides: list[str]
     folder: Path
     config_dir: Path | None
 
 
-def parse(words: Sequence[str] | None) -> Arguments:
+def parse(words: Sequence[str] | None) -> CompareArguments:
     parser = argparse.ArgumentParser(
         prog="python -m sim.compare",
         description=_DESCRIPTION,
@@ -54,7 +54,9 @@ def parse(words: Sequence[str] | None) -> Arguments:
             raise InputError(f"{word} names one planner: list them, as planners={_DEFAULT}.")
         else:
             overrides.append(word)
-    return Arguments(_names(planners), overrides, Path(folder).expanduser(), options.config_dir)
+    return CompareArguments(
+        _names(planners), overrides, Path(folder).expanduser(), options.config_dir
+    )
 
 
 def _names(listed: str) -> list[str]:

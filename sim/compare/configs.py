@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from omegaconf import DictConfig, OmegaConf
 
-from sim.compare.arguments import Arguments
+from sim.compare.arguments import CompareArguments
 from sim.config.compose import compose
 from sim.config.overrides import key_of
 from sim.errors import InputError
@@ -12,7 +12,7 @@ from sim.errors import InputError
 _ABSENT = object()
 
 
-def configs_of(arguments: Arguments) -> dict[str, DictConfig]:
+def configs_of(arguments: CompareArguments) -> dict[str, DictConfig]:
     """A `planner.KEY` goes to the planners that have that key, or with a plus to all."""
     own = [word for word in arguments.overrides if word.startswith("planner.")]
     shared = [word for word in arguments.overrides if word not in own]

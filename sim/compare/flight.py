@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from sim.compare.arguments import Arguments
+from sim.compare.arguments import CompareArguments
 from sim.compare.configs import configs_of
 from sim.compare.recorder import ComparisonRecorder, RoundCollector
 from sim.errors import InputError
@@ -28,7 +28,7 @@ from sim.tables.text import printable
 _COLUMNS = {"tracked": "Tracked", "held": "Held", "unseen_seconds": "Seconds unseen"}
 
 
-def compare(arguments: Arguments) -> None:
+def compare(arguments: CompareArguments) -> None:
     """After an error or an interrupt, the folders and the video hold all that was finished."""
     folders = {name: arguments.folder / re.sub(r"[^\w-]", "-", name) for name in arguments.planners}
     simulations = {}

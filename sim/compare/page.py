@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sim.compare.column import HEADER, Column
-from sim.compare.scores import Scores
+from sim.compare.panel import HEADER, PlannerPanel
+from sim.compare.scores import ScoreChart
 from sim.mission.records import FrameRecord, PlanRecord
 from sim.recording.video import captions, drawing, legend
 from sim.recording.video.info import MissionInfo
@@ -50,10 +50,10 @@ class ComparisonPage:
         bottom = _TOP + HEADER + size
         lefts = [4 + pitch * place + (pitch - size) // 2 for place in range(len(missions))]
         self._columns = [
-            Column(image[_TOP:bottom, left : left + size], each, cover, colour)
+            PlannerPanel(image[_TOP:bottom, left : left + size], each, cover, colour)
             for left, each, colour in zip(lefts, missions, _COLOURS, strict=False)
         ]
-        self._scores = Scores(self._names, _COLOURS, mission.rounds)
+        self._scores = ScoreChart(self._names, _COLOURS, mission.rounds)
         self._chart = np.s_[bottom + 46 : -4, 24:-24]
         self._round = 0
         drawing.fitted_text(image, _subtitle(mission), (24, 50), 15, _WIDTH - 48, drawing.DARK)

@@ -16,7 +16,7 @@ _STANDINGS = 420  # width [px]
 _NAMES = 125  # width [px]
 
 
-class Scores:
+class ScoreChart:
     def __init__(
         self, names: Sequence[str], colours: Sequence[drawing.Colour], rounds: int
     ) -> None:

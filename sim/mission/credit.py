@@ -12,7 +12,7 @@ from perception.arrays import IntArray
 from perception.defence import Verdict
 from perception.detector import Detections
 from sim.mission.records import Shot
-from sim.mission.visibility import Visibility
+from sim.mission.visibility import Observations
 
 
 class Credit:
@@ -29,7 +29,7 @@ class Credit:
         self._looks: list[tuple[IntArray, IntArray]] = []  # cameras and ids, in plain view
         self._close_looks: list[tuple[IntArray, IntArray]] = []
 
-    def add(self, seen: Visibility, shots: Sequence[Mapping[int, Shot]]) -> None:
+    def add(self, seen: Observations, shots: Sequence[Mapping[int, Shot]]) -> None:
         for taken in shots:
             for camera, shot in taken.items():
                 self._surplus[camera] -= len(shot.detections.positions)

@@ -15,7 +15,7 @@ from sim.world.rig import Rig, Scene
 
 
 @dataclass(frozen=True)
-class Visibility:
+class Observations:
     """One row for each target in each frame."""
 
     ids: IntArray  # (rows,)
@@ -34,7 +34,7 @@ def visibility(
     rig: Rig,
     footprint: float,
     gate: float,
-) -> Visibility:
+) -> Observations:
     """A detection matches a target within `gate` [m]."""
     counts = [len(scene.targets.ids) for scene in scenes]
     frames = np.arange(len(scenes)).repeat(counts)
@@ -76,7 +76,9 @@ def visibility(
     reported = sum(len(look.positions) for _, _, look in looks)
     pairs = np.concatenate(matches, axis=1)
     detected[*pairs] = True
-    return Visibility(ids, times, inside, clear, detected, np.concatenate(errors), reported, pairs)
+    return Observations(
+        ids, times, inside, clear, detected, np.concatenate(errors), reported, pairs
+    )
 
 
 def _by_label(

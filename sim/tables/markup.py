@@ -15,22 +15,22 @@ MAX_TAGS = 10_000_000
 _BLOCK = 1 << 14  # [characters], whose events fit the processor's cache
 
 
-class Event(NamedTuple):
+class XmlEvent(NamedTuple):
     kind: Literal["start", "end", "text", "comment"]
     value: str  # a tag without its prefix, or the text
     attributes: dict[str, str]  # likewise without prefixes
     line: int
 
 
-def walk(path: Path, text: str) -> Iterator[Event]:
+def walk(path: Path, text: str) -> Iterator[XmlEvent]:
     check_tags(path, text.count("<"))
-    parser, events, depth = expat.ParserCreate(), list[Event](), 0
+    parser, events, depth = expat.ParserCreate(), list[XmlEvent](), 0
     parser.buffer_text = True
     start = text.find("<")  # editors leave blank lines above the declaration, where none may be
     above = text.count("\n", 0, max(start, 0))
 
     def add(kind: Literal["start", "end", "text", "comment"], value: str) -> None:
-        events.append(Event(kind, value, {}, above + parser.CurrentLineNumber))
+        events.append(XmlEvent(kind, value, {}, above + parser.CurrentLineNumber))
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
         nonlocal depth

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sim.errors import InputError
-from sim.tables.markup import Event, walk
+from sim.tables.markup import XmlEvent, walk
 from sim.tables.sheet import Sheet, SheetWriter
 from sim.tables.text import quoted
 from sim.tables.unpacking import check_lines
@@ -36,13 +36,13 @@ def xml_sheets(path: Path, text: str) -> list[Sheet]:
     return []
 
 
-def _gpx(path: Path, events: Iterator[Event]) -> list[Sheet]:
+def _gpx(path: Path, events: Iterator[XmlEvent]) -> list[Sheet]:
     """Each track, route or waypoint is one id. A track's segments belong together."""
     groups: dict[str, list[tuple[str, list[tuple[int, str, str, str]]]]] = {}
     tags: list[str] = []
     points: list[tuple[int, str, str, str]] = []  # line, time, latitude, longitude
     name, time, count = list[str](), list[str](), 0
-    point = Event("start", "", {}, 0)
+    point = XmlEvent("start", "", {}, 0)
     for event in events:
         if event.kind == "start":
             tags.append(event.value)
@@ -79,7 +79,7 @@ def _gpx(path: Path, events: Iterator[Event]) -> list[Sheet]:
     return sheets
 
 
-def _sumo(path: Path, events: Iterator[Event], in_degrees: bool) -> list[Sheet]:
+def _sumo(path: Path, events: Iterator[XmlEvent], in_degrees: bool) -> list[Sheet]:
     writer, time = SheetWriter(path, "SUMO floating car data"), ""
     writer.add(1, ["time (s)", "id", *(("lon", "lat") if in_degrees else ("x", "y"))])
     kinds: dict[str, str] = {}

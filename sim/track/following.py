@@ -21,7 +21,7 @@ _UNSTATED_SIGMA = 0.2  # of an estimate that comes without a covariance [m]
 
 
 @dataclass(frozen=True)
-class Tracks:
+class TrackedTargets:
     """The targets seen at one instant."""
 
     time: float  # [s]
@@ -39,7 +39,7 @@ class Follower:
         for tracker in (self.tracker, self._namer):
             tracker.start(prior, stream(seed, "tracker"))
 
-    def update(self, time: float, looks: Sequence[Detections]) -> Tracks:
+    def update(self, time: float, looks: Sequence[Detections]) -> TrackedTargets:
         since_start = max(time - self._start, 0.0)
         self.tracker.update(since_start, looks)
         estimates = self.tracker.estimates()
@@ -57,7 +57,7 @@ class Follower:
             else:
                 seen |= _borne_out(estimates.positions, covariances, look)
         sigmas = np.sqrt(covariances[seen].trace(axis1=1, axis2=2) / 2)
-        return Tracks(time, estimates.labels[seen], estimates.positions[seen], sigmas)
+        return TrackedTargets(time, estimates.labels[seen], estimates.positions[seen], sigmas)
 
 
 def _covariances(estimates: Estimates) -> FloatArray:

@@ -26,7 +26,7 @@ _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".
 
 
 @dataclass(frozen=True)
-class Picture:
+class FootageImage:
     number: int  # from 1
     time: float  # on the footage's clock [s]
     load: Callable[[], Image]  # RGB; a picture that is passed over is never converted
@@ -53,7 +53,7 @@ class Video:
         self.first = 0.0  # [s]
         self.last = (seconds * rate - 1) * self.interval if seconds else None  # as declared [s]
 
-    def pictures(self) -> Generator[Picture]:
+    def pictures(self) -> Generator[FootageImage]:
         number, time, origin = 0, -self.interval, None
         with self._open() as file:
             file.streams.video[0].thread_type = "SLICE"
@@ -68,7 +68,7 @@ class Video:
                         time = stamp - origin
                     if frame.is_corrupt or time - before > max(10 * self.interval, 1.0):
                         self._warn_of_damage(time)
-                    yield Picture(number, time, partial(_upright, frame))
+                    yield FootageImage(number, time, partial(_upright, frame))
             except av.FFmpegError as error:
                 raise self._broken(number, time, str(error.strerror)) from error
         short = self.last is not None and time < self.last - max(self.end_doubt, 3 * self.interval)
@@ -133,9 +133,9 @@ class ImageFolder:
         self.interval = usual_interval(times) or 1.0
         self.first, self.last = float(times[0]), float(times[-1])
 
-    def pictures(self) -> Generator[Picture]:
+    def pictures(self) -> Generator[FootageImage]:
         for index, file in enumerate(self._files):
-            yield Picture(index + 1, float(self._times[index]), partial(_read_image, file))
+            yield FootageImage(index + 1, float(self._times[index]), partial(_read_image, file))
 
 
 Footage = Video | ImageFolder

@@ -10,7 +10,7 @@ import numpy as np
 
 from perception import Region
 from sim.errors import InputError
-from sim.track.following import Tracks
+from sim.track.following import TrackedTargets
 
 TRACKS_FILE = "tracks.csv"
 _Row = tuple[float, float, float | None]  # x, y and sigma [m]; an interpolated row has no sigma
@@ -37,7 +37,7 @@ class TrackFile:
         self.times: list[float] = []  # of every instant, with or without rows [s]
         self.ids: set[int] = set()
 
-    def add(self, tracks: Tracks, searched: Sequence[Region]) -> None:
+    def add(self, tracks: TrackedTargets, searched: Sequence[Region]) -> None:
         self._write_before(tracks.time - self._bridge)
         columns = tracks.ids.tolist(), tracks.positions.tolist(), tracks.sigmas.tolist()
         rows: dict[int, _Row] = {i: (x, y, s) for i, (x, y), s in zip(*columns, strict=True)}

@@ -17,7 +17,7 @@ _Rate = Annotated[float, Between(1e-3, 1e4)]
 
 
 @dataclass(frozen=True)
-class VideoSettings:
+class TrackVideoSettings:
     enabled: bool = True
     crf: Annotated[int, Between(0, 51)] = 23
 
@@ -38,7 +38,7 @@ class TrackSettings:
     bridge: Annotated[float, Between(0, 600)] = 3.0
     match_distance: Annotated[float, Between(1e-6, 1e6)] = 1.0
     seed: Annotated[int, Between(0)] = 0
-    video: VideoSettings = field(default_factory=VideoSettings)
+    video: TrackVideoSettings = field(default_factory=TrackVideoSettings)
 
     def __post_init__(self) -> None:
         if missing := [

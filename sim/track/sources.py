@@ -15,7 +15,7 @@ import numpy as np
 from perception import Box, Camera, Detections, Detector, Frame, Lens
 from perception.polygon import Region
 from sim.errors import InputError
-from sim.track.footage import Picture, open_footage
+from sim.track.footage import FootageImage, open_footage
 from sim.track.poses import Poses
 from sim.track.settings import TrackSettings
 from sim.typed import instantiate
@@ -104,7 +104,7 @@ class Source:
                 frame = self._frame(time, picture)
                 yield Look(self._number, frame, self.detector.detect(frame))
 
-    def _pictures(self) -> Generator[tuple[float, Picture]]:
+    def _pictures(self) -> Generator[tuple[float, FootageImage]]:
         start, end = self._settings.span
         with closing(self.footage.pictures()) as pictures:
             for picture in pictures:
@@ -114,7 +114,7 @@ class Source:
                 if time >= end - _SAME_TIME:
                     break
 
-    def _frame(self, time: float, picture: Picture) -> Frame:
+    def _frame(self, time: float, picture: FootageImage) -> Frame:
         image = picture.load()
         if image.shape[:2] != (self.lens.height, self.lens.width):
             raise InputError(

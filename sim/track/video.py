@@ -15,7 +15,7 @@ from perception import Box, Camera
 from perception.arrays import FloatArray, Image
 from sim.recording.video import drawing
 from sim.recording.video.encoder import Encoder
-from sim.track.following import Tracks
+from sim.track.following import TrackedTargets
 from sim.track.sources import Look, Source
 
 VIDEO_FILE = "tracks.mp4"
@@ -50,7 +50,7 @@ class TrackVideo:
         self._latest: dict[int, Look] = {}
         self._trails: dict[int, deque[tuple[float, FloatArray]]] = {}
 
-    def add(self, looks: Sequence[Look], tracks: Tracks) -> None:
+    def add(self, looks: Sequence[Look], tracks: TrackedTargets) -> None:
         self._latest.update((look.camera, look) for look in looks)
         for target, position in zip(tracks.ids.tolist(), tracks.positions, strict=True):
             self._trails.setdefault(target, deque()).append((tracks.time, position))

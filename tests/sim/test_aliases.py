@@ -2,6 +2,8 @@ import importlib
 
 import pytest
 
+from planning import planners
+from planning.search.incumbent import Incumbent
 from sim import aliases
 from sim.failures.scripted import Scripted
 
@@ -22,3 +24,10 @@ def test_old_modules_import_and_still_lack_what_they_lacked():
 
 def test_a_renamed_argument_answers_to_its_old_keyword():
     assert Scripted([]).outages(opening=None, rng=None) == []
+
+
+def test_the_planning_package_keeps_its_old_modules():
+    from planning.planners.greedy import Resilient
+    from planning.search.ledger import Ledger
+
+    assert (Resilient, Ledger) == (planners.Resilient, Incumbent)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from planning.arrays import BoolArray, FloatArray
-from planning.attackers.exact.removal import RemovalProblem, Verdict
+from planning.attackers.exact.removal import BestRemoval, RemovalProblem
 from planning.deadline import Deadline
 from planning.tolerance import margin
 
@@ -14,7 +14,7 @@ _CELLS_AT_ONCE = 1 << 16
 
 def branch(
     removal: RemovalProblem, start: BoolArray, max_cells: int, deadline: Deadline
-) -> Verdict:
+) -> BestRemoval:
     """Improve on the attack that leaves `start` alive. A node costs one cell for each slot.
 
     Victims are picked in one fixed order. A slot's loss is convex in the exposure taken from it,
@@ -57,7 +57,7 @@ def branch(
             floors = reach[nodes[part], victims[part]]
             stack.append((picks - 1, children[part], victims[part] + 1, floors))
     floor = min([best_value, *(float(floors.min()) for *_, floors in stack)])
-    return Verdict(best[np.argsort(order)], floor, not stack)
+    return BestRemoval(best[np.argsort(order)], floor, not stack)
 
 
 def _suffix_tops(values: FloatArray, most: int, too_few: float) -> list[FloatArray]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planning.arrays import BoolArray, FloatArray, IntArray
-from planning.attackers.exact.removal import RemovalProblem, Verdict
+from planning.attackers.exact.removal import BestRemoval, RemovalProblem
 from planning.deadline import Deadline
 
 _MAX_AXES = 20
@@ -34,7 +34,7 @@ class _Bucket:
     spared: BoolArray = field(init=False)
 
 
-def eliminate(removal: RemovalProblem, max_cells: int, deadline: Deadline) -> Verdict | None:
+def eliminate(removal: RemovalProblem, max_cells: int, deadline: Deadline) -> BestRemoval | None:
     """The worst attack, or None if it takes more table cells or more time than allowed."""
     if removal.robot_count > _MAX_ROBOTS or np.exp2(removal.degrees.clip(max=60)).sum() > max_cells:
         return None
@@ -52,7 +52,7 @@ def eliminate(removal: RemovalProblem, max_cells: int, deadline: Deadline) -> Ve
             return None
         _fill(bucket, own, removal.budget)
     alive = _trace(buckets[-1], removal)
-    return Verdict(alive, removal.value(alive), True)
+    return BestRemoval(alive, removal.value(alive), True)
 
 
 def _scopes(removal: RemovalProblem) -> list[list[int]]:

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from planning import highs
 from planning.arrays import BoolArray, FloatArray, IntArray, SparseArray, sums_by
-from planning.attackers.exact.removal import RemovalProblem, Verdict
+from planning.attackers.exact.removal import BestRemoval, RemovalProblem
 from planning.deadline import Deadline
 
 # What a solve costs before it branches, counted in nodes: a fixed part, and one that grows.
@@ -19,7 +19,7 @@ _ROOT_NODES_PER_ENTRY = 0.002
 
 def program(
     removal: RemovalProblem, start: BoolArray, max_entries: int, deadline: Deadline
-) -> Verdict:
+) -> BestRemoval:
     """Improve on the attack that leaves `start` alive. A node costs the matrix's entries.
 
     One binary for each robot says that it survives. One variable for each group is the share of
@@ -42,8 +42,8 @@ def program(
             break
         shares = solution.x[removal.robot_count :]
         if best_value <= floor + highs.TOLERANCE / model.scale or not model.tighten(alive, shares):
-            return Verdict(best, best_value, True)
-    return Verdict(best, min(floor, best_value), False)
+            return BestRemoval(best, best_value, True)
+    return BestRemoval(best, min(floor, best_value), False)
 
 
 class _Model:

@@ -12,7 +12,7 @@ from planning.objectives.separable import SeparableObjective
 
 
 @dataclass(frozen=True)
-class Verdict:
+class BestRemoval:
     """The best attack that a method found, and how much lower the worst could be."""
 
     alive: BoolArray  # (robots,)

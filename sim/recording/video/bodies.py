@@ -27,7 +27,7 @@ _ROTORS = _MOTORS[:, None] + shapes.on_ground(0.35 * shapes.CIRCLE[::2], 0.12)  
 _HULL = shapes.on_ground(shapes.CIRCLE[::4] * (0.26, 0.19))
 
 
-class Targets:
+class TargetPainter:
     def __init__(self, settings: Settings, ground: Ground, camera: Camera, zoom: float) -> None:
         """`zoom` is the view's scale at the arena's centre [px/m]."""
         self._scene, self._ground, self._camera = settings.scene, ground, camera

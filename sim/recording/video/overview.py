@@ -35,7 +35,7 @@ class Overview:
         self._drone_pixels = scale * mission.drone_radius * pixels_per_metre
         self._few = team <= drawing.MAX_NUMBERED
         self._drone_radius = scale * mission.drone_radius
-        self._targets = bodies.Targets(mission.settings, ground, camera, pixels_per_metre)
+        self._targets = bodies.TargetPainter(mission.settings, ground, camera, pixels_per_metre)
         self._background = _background(mission, ground, camera, pixels_per_metre)
         note = f"Drones drawn {scale} times life size" if scale > 1 else ""
         drawing.text(self._background, note, (8, height - 12), 11, drawing.GREY)

@@ -7,7 +7,7 @@ from sim.compare.arguments import parse
 from sim.compare.configs import configs_of
 from sim.compare.page import ComparisonPage
 from sim.compare.recorder import RoundCollector
-from sim.compare.scores import Scores
+from sim.compare.scores import ScoreChart
 from sim.errors import InputError
 from sim.recording.video import drawing
 from sim.recording.video.info import MissionInfo
@@ -65,7 +65,7 @@ def test_a_mistake_is_named_and_leaves_no_files(tmp_path, monkeypatch, word, cau
 
 
 def test_the_lead_goes_by_the_total():
-    scores = Scores(["a", "b"], [drawing.DARK] * 2, 3)
+    scores = ScoreChart(["a", "b"], [drawing.DARK] * 2, 3)
     leaders = [scores.leaders()]
     for tracked in ([9, 1], [2, 3], [0, 7]):
         scores.add(tracked)

@@ -11,7 +11,7 @@ from sim.errors import InputError
 from sim.tables import Table, headings
 from sim.tables.table import Cells
 from sim.tables.unpacking import check_lines, check_size
-from sim.world.targets.replay.formats import Source
+from sim.world.targets.replay.formats import RecordingText
 
 MAX_FILES = 2000
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tum", ".plt", ".gpx", ".xml", ".xlsx", ".ods", ".gz")
@@ -19,7 +19,7 @@ _NOT_DATA = (".", "~$", "readme", "license", "licence")
 _EXTRAS = ("id", "z", "vx", "vy", "visible")
 
 
-def read_folder(folder: Path, read: Callable[[Path], Source]) -> Source:
+def read_folder(folder: Path, read: Callable[[Path], RecordingText]) -> RecordingText:
     """A file is a target, named after it, unless its own ids tell all targets apart."""
     paths, passed_over = _files(folder)
     sources, rows, size = [], 0, 0
@@ -52,7 +52,7 @@ def read_folder(folder: Path, read: Callable[[Path], Source]) -> Source:
             f"only its own files are read, if they end in {', '.join(_SUFFIXES)}."
         )
     words = f"a folder of {len(paths)} files, the first {sources[0].format}"
-    return Source(table, words, sources[0].rate, None, (*remarks,))
+    return RecordingText(table, words, sources[0].rate, None, (*remarks,))
 
 
 def _files(folder: Path) -> tuple[list[Path], list[str]]:
@@ -71,8 +71,8 @@ def _files(folder: Path) -> tuple[list[Path], list[str]]:
     return paths, sorted({path.name for path in entries} - {path.name for path in paths})
 
 
-def _check_alike(first: Source, other: Source) -> None:
-    def shape(source: Source) -> str:
+def _check_alike(first: RecordingText, other: RecordingText) -> None:
+    def shape(source: RecordingText) -> str:
         cells = source.table.cells
         units = {name: cells[name].unit for name in sorted(cells) if name not in _EXTRAS}
         rate = f" at {source.rate:g} frames/s" if source.rate and "frame" in cells else ""
@@ -87,7 +87,7 @@ def _check_alike(first: Source, other: Source) -> None:
         )
 
 
-def _ids(sources: Sequence[Source]) -> Cells:
+def _ids(sources: Sequence[RecordingText]) -> Cells:
     tables = [source.table for source in sources]
     own = [set(table.cells["id"].values) if "id" in table else set() for table in tables]
     is_gpx = any(source.format.startswith("GPX") for source in sources)

@@ -27,7 +27,7 @@ _CLOCKS = ("t", "frame", "date")
 
 
 @dataclass(frozen=True)
-class Source:
+class RecordingText:
     """A recording as text, by the names of `headings.RECORDING`."""
 
     table: Table
@@ -37,7 +37,9 @@ class Source:
     remarks: tuple[str, ...] = ()  # warnings
 
 
-def read_source(path: Path, encoding: str | None, naming: Naming, sheet: str | None) -> Source:
+def read_source(
+    path: Path, encoding: str | None, naming: Naming, sheet: str | None
+) -> RecordingText:
     grid = open_grid(path, headings.RECORDING, encoding, naming, sheet)
     kind = grid.sheet.kind + f" ({quoted(grid.sheet.name)})" * bool(grid.sheet.name)
     remarks = []
@@ -46,7 +48,7 @@ def read_source(path: Path, encoding: str | None, naming: Naming, sheet: str | N
         remarks.append(f"{path}: only one sheet is read; choose {others} with targets.sheet.")
     if wide := wide_table(grid):
         table, words, rate = wide
-        return Source(
+        return RecordingText(
             table, f"{kind}, {words}".lstrip(", "), rate or _rate(grid), None, (*remarks,)
         )
     places = place_columns(grid, headings.RECORDING)
@@ -70,7 +72,7 @@ def read_source(path: Path, encoding: str | None, naming: Naming, sheet: str | N
     places = _used(grid, places)
     check_unrepeated(grid, places.values())
     table = grid.table(list(places.values()))
-    return Source(table, kind or "a table", _rate(grid), grid, (*remarks,))
+    return RecordingText(table, kind or "a table", _rate(grid), grid, (*remarks,))
 
 
 def _lacking(grid: Grid, places: dict[str, Place]) -> list[str]:

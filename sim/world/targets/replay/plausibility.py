@@ -12,7 +12,7 @@ from sim.tables import Table
 from sim.tables.positions import could_be_degrees, degrees_advice
 from sim.tables.text import quoted
 from sim.world.targets.replay.clock import implied_rate
-from sim.world.targets.replay.formats import Source
+from sim.world.targets.replay.formats import RecordingText
 from sim.world.targets.replay.identity import better_id, jumps
 from sim.world.targets.replay.steps import Steps
 
@@ -22,7 +22,7 @@ _IMAGE_SIDES = (100, 8000)  # [px]
 
 
 def check_ids(
-    source: Source,
+    source: RecordingText,
     table: Table,
     times: FloatArray,
     names: Sequence[str],

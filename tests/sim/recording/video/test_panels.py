@@ -57,7 +57,7 @@ def test_a_rover_shows_its_marker_the_right_way_round(mission, ground, turns):
     camera = Camera(np.array([0, 0, 5 + scene.target_height]), LOOKING_DOWN, 1000.0, 121, 121)
     image = drawing.blank(121, 121, (0, 255, 0))
     target = TargetState(0.0, np.array([7]), np.zeros((1, 2)), np.array([turns * np.pi / 2]))
-    bodies.Targets(mission.settings, ground, camera, 200.0).draw(image, target)
+    bodies.TargetPainter(mission.settings, ground, camera, 200.0).draw(image, target)
     plate = cv2.resize(np.rot90(marker_plate(7), turns), (79, 79), interpolation=cv2.INTER_AREA)
     assert np.abs(image[21:100, 21:100, 0] - plate.astype(int)).mean() < 15
 

@@ -27,7 +27,7 @@ _IDEAS = {
 }
 
 
-class Column:
+class PlannerPanel:
     def __init__(
         self, image: Image, mission: MissionInfo, cover: Cover | None, colour: drawing.Colour
     ) -> None:
