@@ -26,7 +26,7 @@ run: .venv/installed
 	$(BIN)/python -m sim.run +attack=worst_case $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal $(ARGS)
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -49,11 +49,11 @@ def matches(column: Column, row: Sequence[str]) -> list[Place]:
                 for name, unit in readings
                 for ending in _endings(name)
             ]
-        if known := [(rank, index, *rest) for rank, *rest in fits if rank is not None]:
+        if known := [(rank, index, end, unit) for rank, end, unit in fits if rank is not None]:
             found.append(min(known))
     ranks = [rank for rank, *_ in found]
     return [
-        Place(column, index, row[index], str(unit), ranks.count(rank) > 1, bool(by_ending))
+        Place(column, index, row[index], unit, ranks.count(rank) > 1, by_ending)
         for rank, index, by_ending, unit in sorted(found)[:20]
     ]
 
