@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from perception.defence.base import Verdict
-from perception.defence.evidence import Evidence, Record
+from perception.defence.scorecard import Record, Scorecard
 
 _SLIGHT = 1 / 3  # evidence below this share of the threshold is chance
 _SUSPECT = 0.4  # and above this share it is worth a check
@@ -20,32 +20,32 @@ _LEAD = 3  # intervals by which a lie is taken to precede its first evidence, at
 class Judge:
     """Blames the fewest cameras that explain the failed checks, the likeliest first."""
 
-    def __init__(self, evidence: Evidence, threshold: float, patience: int) -> None:
+    def __init__(self, scorecard: Scorecard, threshold: float, patience: int) -> None:
         """A camera is due for a check after `patience` intervals without one."""
         self.onsets: dict[int, int] = {}  # intervals since each held-back camera may have lied
-        self._evidence = evidence
+        self._scorecard = scorecard
         self._threshold, self._patience = threshold, patience
         self._distrusted: set[int] = set()
         self._convictions: Counter[int] = Counter()
 
     def decide(self) -> Verdict:
-        evidence, doubted, self.onsets = self._evidence, set[int](), {}
-        record = evidence.weigh(self._distrusted)
+        scorecard, doubted, self.onsets = self._scorecard, set[int](), {}
+        record = scorecard.weigh(self._distrusted)
         if cleared := {camera for camera in self._distrusted if self._proved(record, camera)}:
             self._distrusted -= cleared
             for camera in cleared:
-                evidence.forget(camera)
-            record = evidence.weigh(self._distrusted)
+                scorecard.forget(camera)
+            record = scorecard.weigh(self._distrusted)
         while True:
             ignored, scores = self._distrusted | doubted, record.scores()
             scores[list(ignored)] = 0.0
             # Most cameras cannot be outvoted: then the checks are at fault, or all is lost.
-            room = max(evidence.cameras // 2, 1) - len(self._distrusted)
+            room = max(scorecard.cameras // 2, 1) - len(self._distrusted)
             if room and scores.max(initial=0.0) >= self._threshold:
                 blamed = self._culprits(int(scores.argmax()), record, ignored)
                 certain = len(blamed) == 1
             elif room > 1 and (blamed := self._accomplices(record, ignored, room)):
-                record, certain = evidence.weigh(ignored.union(blamed)), True
+                record, certain = scorecard.weigh(ignored.union(blamed)), True
             else:
                 break
             self.onsets |= {camera: _onset(record, camera) for camera in blamed}
@@ -54,7 +54,7 @@ class Judge:
                 self._convictions.update(blamed)
             else:
                 doubted.update(blamed)
-            record = evidence.weigh(self._distrusted | doubted)
+            record = scorecard.weigh(self._distrusted | doubted)
         # A suspicion is dropped once it has been checked, however long its evidence lingers.
         unsettled = record.confirmations[:_LATELY].sum(axis=0) < _PROOF / 2
         unsettled |= record.scores(_LATELY) > _SLIGHT * self._threshold
@@ -66,12 +66,12 @@ class Judge:
     def _culprits(self, camera: int, record: Record, ignored: set[int]) -> list[int]:
         """The camera; and another, if the case rests on that one's word, which is no better."""
         scores, slight = record.scores(), _SLIGHT * self._threshold
-        for rival in sorted(self._evidence.opponents(camera) - ignored):
+        for rival in sorted(self._scorecard.opponents(camera) - ignored):
             if scores[rival] < slight:
                 continue
-            if self._evidence.weigh(ignored | {rival}).scores()[camera] >= slight:
+            if self._scorecard.weigh(ignored | {rival}).scores()[camera] >= slight:
                 continue
-            apart = self._evidence.weigh(ignored | {camera, rival})
+            apart = self._scorecard.weigh(ignored | {camera, rival})
             if apart.scores()[rival] >= self._threshold:
                 return [rival]
             since = record.onset(camera) + 1
@@ -82,9 +82,9 @@ class Judge:
     def _accomplices(self, record: Record, ignored: set[int], most: int) -> list[int]:
         """Several liars each make the other's failures look usual, until all are left out."""
         ranked = [camera for camera in record.most_contradicted() if camera not in ignored]
-        minority = (self._evidence.cameras - len(ignored) - 1) // 2
+        minority = (self._scorecard.cameras - len(ignored) - 1) // 2
         for count in range(2, min(most, minority, len(ranked)) + 1):
-            scores = self._evidence.weigh(ignored.union(ranked[:count])).scores()
+            scores = self._scorecard.weigh(ignored.union(ranked[:count])).scores()
             if scores[ranked[:count]].min() >= self._threshold:
                 return ranked[:count]
         return []

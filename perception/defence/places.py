@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from perception.defence.evidence import NOBODY, Check, Outcomes
-from perception.defence.limits import FRESH, Limits
+from perception.defence.scorecard import NOBODY, Check, Outcomes
 from perception.defence.sightings import Sighting, View
+from perception.defence.tolerances import FRESH, Tolerances
 
 
 class Places:
     def __init__(
-        self, first: Sequence[Sighting], closed: bool, limits: Limits, interval: float
+        self, first: Sequence[Sighting], closed: bool, tolerances: Tolerances, interval: float
     ) -> None:
         """In a `closed` arena, the `first` sightings hold every label, if they hold any."""
-        self._limits, self._interval = limits, interval
+        self._tolerances, self._interval = tolerances, interval
         self._labels = {sighting.target for sighting in first if closed}
         self._latest: defaultdict[int, dict[int, Sighting]] = defaultdict(dict)  # label, camera
         for sighting in first:
@@ -40,7 +40,7 @@ class Places:
         latest = self._latest[sighting.target]
         if sighting.fleeting:  # one misread is one failure, and is not passed on
             if last := max(latest.values(), key=lambda other: other.time, default=None):
-                misread = not self._limits.agree(sighting, last)
+                misread = not self._tolerances.agree(sighting, last)
                 outcomes.add(Check.STRANGER, camera, last.camera, misread)
             return
         outcomes.add(Check.STRANGER, camera, camera, failed=False)
@@ -51,6 +51,8 @@ class Places:
             elapsed = abs(sighting.time - other.time)
             fresh = elapsed <= FRESH * self._interval and other is not own
             check = Check.PLACE if fresh else Check.OLD_PLACE
-            if other is not own or elapsed > 2 * self._interval:  # else the follower has checked
-                outcomes.add(check, camera, other.camera, not self._limits.agree(sighting, other))
+            if other is not own or elapsed > 2 * self._interval:  # else its own tracks have checked
+                outcomes.add(
+                    check, camera, other.camera, not self._tolerances.agree(sighting, other)
+                )
         latest[camera] = sighting

@@ -10,9 +10,9 @@ import numpy as np
 
 from perception.arrays import FloatArray
 from perception.box import Box
-from perception.defence.evidence import Check, Outcomes
-from perception.defence.limits import FRESH, TOP_SPEED, Limits
+from perception.defence.scorecard import Check, Outcomes
 from perception.defence.sightings import Sighting, View, depths_in
+from perception.defence.tolerances import FRESH, TOP_SPEED, Tolerances
 from perception.matching import assign
 
 # In intervals.
@@ -26,8 +26,8 @@ _WANDER = 0.7 / TOP_SPEED  # usual speed along one axis [top speeds]
 
 
 class Presence:
-    def __init__(self, first: Sequence[Sighting], limits: Limits, interval: float) -> None:
-        self._limits, self._interval = limits, interval
+    def __init__(self, first: Sequence[Sighting], tolerances: Tolerances, interval: float) -> None:
+        self._tolerances, self._interval = tolerances, interval
         self._views: list[View] = []
         self._sightings = list(first)
         # One column for each of those: x and y of its low and high corners, time, variance, width.
@@ -84,7 +84,13 @@ class Presence:
         self._views += new_views
         self._sightings += new
         added = [
-            (*v.searched.low, *v.searched.high, v.time, self._limits.variance_of(v.camera), v.width)
+            (
+                *v.searched.low,
+                *v.searched.high,
+                v.time,
+                self._tolerances.variance_of(v.camera),
+                v.width,
+            )
             for v in new_views
         ]
         self._view_table = np.hstack([self._view_table, np.reshape(added, (-1, 7)).T])
@@ -104,7 +110,7 @@ class Presence:
                 near = depth > 0
                 depth[near] = depths_in(view.searched, np.column_stack([x[near], y[near]]))
         elapsed = np.abs(taken - seen)
-        wandered = np.minimum(_WANDER * self._limits.top_speed * elapsed, _DEEP * width)
+        wandered = np.minimum(_WANDER * self._tolerances.top_speed * elapsed, _DEEP * width)
         inside = depths >= wandered + 2 * np.sqrt(noise + variance)
         inside &= elapsed <= _STALE * self._interval
         rows, columns = np.nonzero(inside)
@@ -117,7 +123,7 @@ class Presence:
         """Look-alikes that were sighted `together` each need a report of their own."""
         if sighting.labelled and all(seen.labelled for seen in view.sightings):
             return any(seen.target == sighting.target for seen in view.sightings)
-        agree = self._limits.agree
+        agree = self._tolerances.agree
         if not any(agree(seen, sighting) for seen in view.sightings):
             return False
         if len(together) == 1:
@@ -135,7 +141,7 @@ class Presence:
     def _kind(self, view: View, sighting: Sighting, elapsed: float) -> Check:
         if elapsed <= FRESH * self._interval:
             return Check.MISS
-        reach = self._limits.reach(elapsed, sighting.variance)
+        reach = self._tolerances.reach(elapsed, sighting.variance)
         vague = not sighting.labelled and reach > _PATCH * view.width
         return Check.VAGUE_MISS if vague else Check.OLD_MISS
 

@@ -9,15 +9,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from perception.defence.base import Defence, Verdict
-from perception.defence.evidence import NOBODY, Check, Evidence, Outcomes
-from perception.defence.follower import Follower
+from perception.defence.camera_tracks import CameraTracks
 from perception.defence.history import History
 from perception.defence.judge import Judge
-from perception.defence.limits import Limits
 from perception.defence.places import Places
 from perception.defence.presence import Presence
+from perception.defence.scorecard import NOBODY, Check, Outcomes, Scorecard
 from perception.defence.screening import is_well_formed
 from perception.defence.sightings import Sighting
+from perception.defence.tolerances import Tolerances
 from perception.detector import Detections
 from perception.ranges import require_between
 from perception.tracker import Prior, Tracker
@@ -57,17 +57,19 @@ class TrustDefence(Defence):
         self._world = prior.arena.grown(10 * max(prior.arena.high - prior.arena.low))
         self._needs_labels = getattr(tracker, "needs_labels", False)
         self._history = History(tracker, self._memory)
-        self._limits = Limits(self._speed, self._tolerance)
-        self._followers: dict[int, Follower] = {}
+        self._tolerances = Tolerances(self._speed, self._tolerance)
+        self._cameras: dict[int, CameraTracks] = {}
         self._numbers = itertools.count()
         first = [
             Sighting(NOBODY, label, True, 0.0, complex(x, y), prior.sigma**2)
             for label, (x, y) in zip(prior.labels.tolist(), prior.positions.tolist(), strict=True)
         ]
-        self._places = Places(first, prior.closed, self._limits, self._interval)
-        self._presence = Presence(first, self._limits, self._interval)
-        self._outcomes, self._evidence = Outcomes(), Evidence(intervals)
-        self._judge = Judge(self._evidence, self._threshold, round(self._patience / self._interval))
+        self._places = Places(first, prior.closed, self._tolerances, self._interval)
+        self._presence = Presence(first, self._tolerances, self._interval)
+        self._outcomes, self._scorecard = Outcomes(), Scorecard(intervals)
+        self._judge = Judge(
+            self._scorecard, self._threshold, round(self._patience / self._interval)
+        )
         self._starts = deque([0.0], maxlen=intervals)  # of the intervals, the latest first [s]
         self._since: dict[int, float] = {}  # from when each camera is held back [s]
         self._verdict = Verdict()
@@ -75,11 +77,11 @@ class TrustDefence(Defence):
     def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
         sound = {}
         for camera, look in looks.items():
-            if camera not in self._followers:
-                self._followers[camera] = Follower(camera, self._limits, self._numbers)
+            if camera not in self._cameras:
+                self._cameras[camera] = CameraTracks(camera, self._tolerances, self._numbers)
             if is_well_formed(look, self._world, self._needs_labels):
                 sound[camera] = look
-                self._followers[camera].add(time, look)
+                self._cameras[camera].add(time, look)
             else:
                 self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
         self._history.update(time, sound, self._since)
@@ -92,16 +94,16 @@ class TrustDefence(Defence):
 
     def _end_interval(self, time: float) -> None:
         outcomes, self._outcomes = self._outcomes, Outcomes()
-        ended = [follower.end_interval(outcomes) for follower in self._followers.values()]
+        ended = [tracks.end_interval(outcomes) for tracks in self._cameras.values()]
         views = [view for view in ended if view is not None]
-        self._limits.learn()
+        self._tolerances.learn()
         self._places.add(views, outcomes)
         self._presence.add(time, views, outcomes)
-        self._evidence.add(outcomes)
+        self._scorecard.add(outcomes)
 
     def _enforce(self, verdict: Verdict) -> None:
         """Take back what newly blamed cameras said, and put back what the acquitted said."""
-        if self._followers.keys() <= set(verdict.held_back):  # a blind team could settle nothing
+        if self._cameras.keys() <= set(verdict.held_back):  # a blind team could settle nothing
             verdict = replace(verdict, doubted=(), suspected=verdict.doubted)
         withdrawn = {
             camera: self._starts[min(self._judge.onsets[camera], len(self._starts) - 1)]

@@ -1,6 +1,6 @@
 """From passed and failed checks to the evidence against each camera.
 
-Honest cameras fail checks too: smoke hides targets, and targets outrun the limits. So a camera's
+Honest cameras fail checks too: smoke hides targets, and targets can be fast. So a camera's
 failures are weighed against the rate p at which the others fail the same kind of check. If a liar
 fails a share q of the rest as well, each check adds the log-likelihood ratio
 
@@ -120,7 +120,7 @@ class Record:
         return int(sums.argmax(axis=0)[peaks >= min(peaks.max(), 2.0)].max())
 
 
-class Evidence:
+class Scorecard:
     def __init__(self, intervals: int) -> None:
         """Checks are forgotten after that many intervals."""
         self.cameras = 0  # one more than the highest number so far

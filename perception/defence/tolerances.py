@@ -16,7 +16,7 @@ _HEADROOM = 1.15  # of the top speed over the speed that a tenth of the samples 
 _NOISE_RATIO = 3.0  # by which one camera may be noisier than its team
 
 
-class Limits:
+class Tolerances:
     """Starts from the settings, and widens to what most cameras report, which a few cannot sway."""
 
     def __init__(self, speed: float, tolerance: float) -> None:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from perception.box import Box
-from perception.defence.evidence import Check, Outcomes
-from perception.defence.limits import Limits
+from perception.defence.scorecard import Check, Outcomes
 from perception.defence.sightings import Sighting, View, bounds, is_inside
+from perception.defence.tolerances import Tolerances
 from perception.detector import Detections
 from perception.matching import assign
 from perception.polygon import Region
@@ -41,11 +41,11 @@ class _Track:
         return self.count == 1 and self.earlier is None
 
 
-class Follower:
-    def __init__(self, camera: int, limits: Limits, numbers: Iterator[int]) -> None:
+class CameraTracks:
+    def __init__(self, camera: int, tolerances: Tolerances, numbers: Iterator[int]) -> None:
         """`numbers` names look-alikes, and is shared by all cameras."""
         self._widest: tuple[float, float, Region] | None = None  # area, time and ground
-        self._camera, self._limits, self._numbers = camera, limits, numbers
+        self._camera, self._tolerances, self._numbers = camera, tolerances, numbers
         self._tracks: dict[tuple[int, bool], _Track] = {}  # by target, and whether it is a label
         self._last: tuple[float, Detections, set[tuple[int, bool]]] | None = None
         self._path: list[tuple[float, complex]] = []  # the last centres of the searched ground
@@ -55,13 +55,13 @@ class Follower:
 
     def add(self, time: float, look: Detections) -> None:
         self._looks += 1
-        limits, area = self._limits, look.searched.area
+        tolerances, area = self._tolerances, look.searched.area
         if self._widest is None or area > self._widest[0]:
             self._widest = area, time, look.searched
         places = [complex(x, y) for x, y in look.positions.tolist()]
         claimed = [max(xx, yy) for (xx, _), (_, yy) in look.covariances.tolist()]
         self._claimed = max([self._claimed, *claimed])
-        variances = [min(variance, limits.largest_variance) for variance in claimed]
+        variances = [min(variance, tolerances.largest_variance) for variance in claimed]
         if look.labels is None:
             keys = self._associate(time, places, max(variances, default=0.0))
         else:
@@ -71,7 +71,7 @@ class Follower:
             track = self._tracks.get(key)
             if track is None:
                 track = self._tracks[key] = _Track(time, place, variance)
-            reach = limits.reach(time - track.time, variance + track.variance)
+            reach = tolerances.reach(time - track.time, variance + track.variance)
             track.jumped |= abs(place - track.place) > reach
             track.outside |= area > 0 and not is_inside(box, place, -_RIM * width)
             track.time, track.place, track.variance = time, place, variance
@@ -85,7 +85,7 @@ class Follower:
 
     def end_interval(self, outcomes: Outcomes) -> View | None:
         """None if the camera was off."""
-        camera, limits, sightings = self._camera, self._limits, []
+        camera, tolerances, sightings = self._camera, self._tolerances, []
         tracks, self._tracks = self._tracks, {}
         for key, track in tracks.items():
             if track.jumped or not track.is_new:
@@ -94,19 +94,21 @@ class Follower:
             if not (count := track.count):
                 continue
             outcomes.add(Check.OUTSIDE, camera, camera, track.outside)
-            mean = track.times / count, track.places / count, track.variances / count**2
-            sighting = Sighting(camera, *key, *mean, track.is_new and self._looks > 2)
+            (target, labelled), fleeting = key, track.is_new and self._looks > 2
+            time, place = track.times / count, track.places / count
+            variance = track.variances / count**2
+            sighting = Sighting(camera, target, labelled, time, place, variance, fleeting)
             sightings.append(sighting)
             if (earlier := track.earlier) is not None:
                 noise = 2 * math.sqrt(sighting.variance + earlier.variance)
                 moved = max(abs(sighting.place - earlier.place) - noise, 0.0)
-                limits.speeds[camera].append(moved / max(sighting.time - earlier.time, 1e-9))
+                tolerances.speeds[camera].append(moved / max(sighting.time - earlier.time, 1e-9))
             self._tracks[key] = _Track(track.time, track.place, track.variance, earlier=sighting)
         for failed in [True] * sum(self._leaps) or self._leaps[:1]:
             outcomes.add(Check.LEAP, camera, camera, failed)
         if sightings:
             outcomes.add(Check.SILENCE, camera, camera, failed=False)
-            limits.variances[camera] = self._claimed
+            tolerances.variances[camera] = self._claimed
         view = None if self._widest is None else View(camera, *self._widest[1:], sightings)
         self._widest, self._looks, self._claimed, self._leaps = None, 0, 0.0, []
         return view
@@ -117,7 +119,7 @@ class Follower:
         known = [(key, track) for key, track in self._tracks.items() if not key[1]]
         found = {}
         if known and places:
-            reach = self._limits.reach
+            reach = self._tolerances.reach
             gates = [reach(_GATE * (time - t.time), variance + t.variance) for _, t in known]
             gaps = np.abs(np.subtract.outer(places, [track.place for _, track in known]))
             rows, columns = assign(np.where(gaps <= gates, gaps, max(gates)))
@@ -137,7 +139,7 @@ class Follower:
         blinked = []
         for key in (seen ^ seen_before) & self._tracks.keys():
             track, other = self._tracks[key], before if key in seen else look
-            margin = self._limits.reach(time - then, track.variance)
+            margin = self._tolerances.reach(time - then, track.variance)
             if is_inside(other.searched, track.place, margin):
                 blinked.append(key)
         # Look-alikes that all give way to others at once have jumped.
@@ -150,12 +152,15 @@ class Follower:
 
     def _note_leap(self, time: float, box: Box, width: float) -> None:
         """Whether the searched ground is too far from where it was heading."""
-        limits, centre = self._limits, complex(box.x_min + box.x_max, box.y_min + box.y_max) / 2
+        tolerances, centre = (
+            self._tolerances,
+            complex(box.x_min + box.x_max, box.y_min + box.y_max) / 2,
+        )
         path = self._path = [*self._path[-2:], (time, centre)]
-        if len(path) == 3 and path[0][0] < path[1][0] and limits.variances:
+        if len(path) == 3 and path[0][0] < path[1][0] and tolerances.variances:
             (first, start), (then, last) = path[:2]
             ratio = (time - then) / (then - first)
-            variance = limits.variance_of(self._camera) * (1 + (1 + ratio) ** 2 + ratio**2)
+            variance = tolerances.variance_of(self._camera) * (1 + (1 + ratio) ** 2 + ratio**2)
             swerve = _ACCELERATION * (time - then) * (time - first) / 2 + _SWAY * width
             miss = abs(centre - last - ratio * (last - start))
-            self._leaps.append(miss > swerve + limits.reach(0.0, variance))
+            self._leaps.append(miss > swerve + tolerances.reach(0.0, variance))
