@@ -6,7 +6,8 @@ from pathlib import Path
 from setuptools import Extension, setup
 
 # Without fused multiply-adds, every processor rounds alike.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-ffp-contract=off", "-fno-math-errno", "-g0"]
+GCC_FLAGS = ["-O3", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math", "-g0"]
+FLAGS = [] if sys.platform == "win32" else GCC_FLAGS
 SOURCES = [path for top in ("perception", "sim") for path in sorted(Path(top).rglob("kernels.c"))]
 
 setup(

@@ -9,12 +9,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.intp]
 BoolArray: TypeAlias = NDArray[np.bool_]
 SparseArray: TypeAlias = Any  # a scipy.sparse array; SciPy ships no types
 MatrixLike: TypeAlias = Any  # dense or scipy.sparse
+
+_NO_ROWS = sparse.csr_array((0, 0))
 
 
 def spans(starts: IntArray, counts: IntArray) -> IntArray:
@@ -40,6 +43,13 @@ def with_entries(matrix: SparseArray, entries: FloatArray) -> SparseArray:
     other = object.__new__(type(matrix))
     vars(other).update(vars(matrix), data=entries)
     return other
+
+
+def sparse_rows(values: FloatArray, columns: IntArray, starts: IntArray, width: int) -> SparseArray:
+    """A CSR matrix of arrays that are known to be right. SciPy's checks cost more than its use."""
+    matrix = with_entries(_NO_ROWS, values)
+    matrix.indices, matrix.indptr, matrix._shape = columns, starts, (len(starts) - 1, width)
+    return matrix
 
 
 def sums_by(groups: IntArray, values: FloatArray, count: int) -> FloatArray:

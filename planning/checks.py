@@ -76,7 +76,7 @@ def points(name: str, values: Any) -> FloatArray:
         return array.reshape(0, 2)
     if array.ndim != 2 or array.shape[1] != 2:
         raise ValueError(f"{name} has shape {array.shape}: give one row of x, y for each.")
-    bad = np.flatnonzero(~np.isfinite(array).all(axis=1))
+    bad = (~np.isfinite(array)).nonzero()[0]
     if len(bad):
         raise ValueError(f"{name}[{bad[0]}]={array[bad[0]].tolist()} must be finite.")
     return array

@@ -12,7 +12,7 @@ from perception.trackers import kernels
 from sim.simulation import Simulation
 from tests.support.runs import FAST
 
-PACKAGES = ["perception.trackers", "sim.vehicles", "sim.world", "sim.world.targets"]
+PACKAGES = ["perception.trackers", "sim.coverage", "sim.vehicles", "sim.world", "sim.world.targets"]
 MISSIONS = [
     [*FAST, "+attack=worst_case", "rounds=3", "sensing.sigma=0.02", "tracker.speed=0.01"],
     [*FAST, "+attack=occlusion", "rounds=2", "tracker=particle", "targets.departure_rate=0.3"],
@@ -20,6 +20,13 @@ MISSIONS = [
     ["sensing=geometric", "+attack=crash", "attack.first_round=1", "rounds=1", "wind.gust=0.5"],
     ["sensing=geometric", "rounds=1", "vehicle.airframe=x500", "team.altitude_step=1.5"],
 ]
+# Where a kernel fills only the start of an argument: that part, by the argument's place.
+FILLED = {
+    "fuse_labels": lambda count, _: dict.fromkeys([0, 1, 2], np.s_[:count]),
+    "sight_targets": lambda count, _: {10: np.s_[:, :count]},
+    "count_frames": lambda count, _: dict.fromkeys([3, 4], np.s_[:count]),
+    "merge_paths": lambda count, given: {0: np.s_[: given[1][-1]], 2: np.s_[:count]},
+}
 
 pytestmark = pytest.mark.skipif(
     not hasattr(kernels.move_samples, "__wrapped__"), reason="the C kernels are not built"
@@ -43,10 +50,13 @@ def test_each_twin_gives_what_numpy_gives(monkeypatch):
             if found is not NotImplemented:
                 compared[function.__name__] += 1
                 assert found == (result or 0)
-                rows = slice(result if function.__name__ == "fuse_sorted" else None)
-                for ours, theirs in zip(others, arguments, strict=True):
+                filled = FILLED.get(function.__name__, lambda *_: {})(result, arguments)
+                for place, (ours, theirs) in enumerate(zip(others, arguments, strict=True)):
                     if isinstance(ours, np.ndarray):
-                        np.testing.assert_allclose(ours[rows], theirs[rows], rtol=1e-7, atol=1e-12)
+                        part = filled.get(place, ...)
+                        np.testing.assert_allclose(ours[part], theirs[part], rtol=1e-7, atol=1e-12)
+                    elif isinstance(ours, np.random.Generator):
+                        assert ours.bit_generator.state == theirs.bit_generator.state
             return result
 
         return call

@@ -108,7 +108,7 @@ class AssignedTracker:
         rng = np.random.default_rng([self._forecast_seed, self._updates])
         owners = np.repeat(np.arange(len(tracks)), self._samples)
         return Forecast(
-            roll_out(states, horizons, self._motion.step, self._walls, rng),
+            roll_out(states, horizons, self._motion, self._walls, rng),
             np.append(np.full(len(owners), 1 / self._samples), masses),
             np.append(owners, np.full(len(masses), len(tracks))),
         )

@@ -18,8 +18,8 @@ from perception.ranges import require_between, require_positive
 from perception.tracker import Forecast
 from perception.trackers.coverage import cover_counts
 from perception.trackers.kernels import place_moments, refill_clouds, weigh_misses
-from perception.trackers.motion import Motion, advance, roll_out
-from perception.trackers.sampling import TINY, normals, systematic
+from perception.trackers.motion import Motion, roll_out
+from perception.trackers.sampling import TINY, bank_for, systematic
 from perception.trackers.walls import Walls
 
 # A few samples of each cloud lie anywhere in the arena, with almost no weight. They take over
@@ -71,6 +71,10 @@ class Clouds:
     def presence(self) -> FloatArray:
         return 1.0 - self._absence
 
+    @property
+    def least_presence(self) -> float:
+        return 1.0 - self._absence.item(self._absence.argmax()) if len(self._absence) else 1.0
+
     def extend(self, count: int) -> None:
         """Add rows, for `replace` to fill."""
         self.states = np.pad(self.states, ((0, 0), (0, count), (0, 0)))
@@ -84,19 +88,14 @@ class Clouds:
 
     def replace(self, rows: IntArray, core: FloatArray, absence: FloatArray | float = 0.0) -> None:
         """Give the rows equally likely samples, (4, rows, core_size), and fresh strays."""
-        shape, room = (2, len(rows), self._strays), self._walls.corners
-        places = (
-            self._rng.random(shape) * (room[1] - room[0])[:, None, None] + room[0, :, None, None]
-        )
-        velocities = self._motion.velocity_sigma * normals(places.size, self._rng).reshape(shape)
-        strays, core = np.concatenate([places, velocities]), np.ascontiguousarray(core)
-        self._walls.reflect(core)
         self._absence[rows] = absence
         clouds = self.states, self.weights, self._hidden, self._absence
-        refill_clouds(*clouds, rows, core, strays, self._shares, self._visibility.hidden_share)
+        fill = rows, np.ascontiguousarray(core), self._shares, self._visibility.hidden_share
+        room, bank = self._walls.corners, bank_for(2 * len(rows) * self._strays)
+        refill_clouds(*clouds, *fill, room, self._motion.velocity_sigma, bank, self._rng)
 
     def predict(self, dt: float) -> None:
-        bounced = advance(self.states, dt, self._motion.step, self._walls, self._rng)
+        bounced = self._motion.advance(self.states, dt, self._walls, self._rng)
         forgotten = -math.expm1(-dt / self._visibility.hidden_time)
         self._hidden *= 1 - forgotten
         self._hidden += forgotten * self._visibility.hidden_share
@@ -105,14 +104,15 @@ class Clouds:
             self._absence = np.minimum(self._absence + leaving.sum(axis=1), 1.0)
             self.weights = self.weights - leaving + TINY
 
-    def miss(self, searched: Sequence[Region], missed: BoolArray) -> None:
-        """Bayes' rule for the `missed` rows, which no camera reported in the `searched` boxes."""
+    def miss(self, searched: Sequence[Region], seen: IntArray) -> None:
+        """Bayes' rule for all rows but the `seen`: no camera reported them in what it searched."""
+        marks = ~np.zeros(len(self._absence), dtype=bool)
+        marks[seen] = False
+        clouds = self.weights, self._hidden, self._absence
         unseen = 1 - self._visibility.detection_probability
-        overlooked = np.array([unseen**count for count in range(len(searched) + 1)])
-        cameras, sizes = cover_counts(searched, self.states), np.zeros(len(missed))
-        weigh_misses(self.weights, self._hidden, self._absence, missed, cameras, overlooked, sizes)
-        (worn,) = (missed & (sizes < self.core_size / 2)).nonzero()
-        if len(worn):
+        cameras = cover_counts(searched, self.states)
+        if weigh_misses(*clouds, marks, cameras, unseen, self.core_size / 2):
+            (worn,) = marks.nonzero()
             chosen = worn[:, None], systematic(self.weights[worn], self.core_size, self._rng)
             hidden = self._hidden[chosen]
             self.replace(worn, self.states[:, *chosen], self._absence[worn])
@@ -127,5 +127,5 @@ class Clouds:
     def forecast(self, horizons: FloatArray, rng: np.random.Generator) -> Forecast:
         (counted,) = (self.weights.ravel() > self._least).nonzero()
         states = self.states.reshape(4, -1).take(counted, axis=1)
-        paths = roll_out(states, horizons, self._motion.step, self._walls, rng)
+        paths = roll_out(states, horizons, self._motion, self._walls, rng)
         return Forecast(paths, self.weights.take(counted), counted // self.weights.shape[1])

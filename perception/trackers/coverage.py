@@ -16,15 +16,16 @@ FEW_BOXES = 12  # up to here, testing each box is quicker than the table
 
 def cover_counts(regions: Sequence[Region], states: FloatArray) -> IntArray:
     """The number of regions that contain each sample; `states` is (2 or 4, ...)."""
-    boxes = [region for region in regions if isinstance(region, Box) and region.area > 0]
+    looked = [region for region in regions if region.area > 0]
+    boxes = [region for region in looked if isinstance(region, Box)]
     if len(boxes) > FEW_BOXES:
         counts = _box_counts(boxes, states)
     else:
         counts = np.zeros(states.shape[1:], dtype=np.int64)
-        edges = [(box.x_min, box.y_min, box.x_max, box.y_max) for box in boxes]
+        edges = [edge for box in boxes for edge in (box.x_min, box.y_min, box.x_max, box.y_max)]
         count_boxes(states[:2], np.array(edges, dtype=float), counts)
-    for region in regions:
-        if not isinstance(region, Box) and region.area > 0:
+    for region in looked:
+        if not isinstance(region, Box):
             counts += region.contains(np.moveaxis(states[:2], 0, -1))
     return counts
 

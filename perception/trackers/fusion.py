@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +10,7 @@ import numpy as np
 from perception.arrays import FloatArray, IntArray
 from perception.detector import Detections
 from perception.tracker import Prior
-from perception.trackers.kernels import fuse_sorted
+from perception.trackers.kernels import fuse_labels
 from perception.trackers.sampling import VARIANCE_FLOOR
 
 
@@ -42,13 +41,10 @@ def fuse(looks: Sequence[Detections]) -> FusedDetections:
     if not found:
         return FusedDetections(np.empty(0, dtype=np.int64), np.empty((0, 2)), np.empty((0, 2, 2)))
     labels = np.concatenate(labelled)
-    order = labels.argsort(kind="stable")
-    labels = labels[order]
-    positions = np.concatenate([look.positions for look in found], dtype=float).take(order, 0)
-    covariances = np.concatenate([look.covariances for look in found], dtype=float).take(order, 0)
-    if not math.isfinite(np.vdot(positions, positions) + np.vdot(covariances, covariances)):
+    positions = np.concatenate([look.positions for look in found], dtype=float)
+    covariances = np.concatenate([look.covariances for look in found], dtype=float)
+    if not (count := fuse_labels(labels, positions, covariances)):
         require_finite(found)
-    count = fuse_sorted(labels, positions, covariances)
     return FusedDetections(labels[:count], positions[:count], covariances[:count])
 
 

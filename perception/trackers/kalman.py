@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-
 import numpy as np
 
 from perception.arrays import BoolArray, FloatArray, IntArray
 from perception.tracker import Prior
 from perception.trackers.kernels import kalman_step
 from perception.trackers.labelled import SURPRISE, LabelledTracker
-from perception.trackers.motion import Motion
 
 
 class KalmanTracker(LabelledTracker):
@@ -35,16 +32,7 @@ class KalmanTracker(LabelledTracker):
         super()._keep(rows)
 
     def _correct(self, rows: IntArray, positions: FloatArray, noises: FloatArray) -> FloatArray:
-        means, covariances = self._means.take(rows, axis=0), self._covariances.take(rows, axis=0)
-        times = self._measured_at[rows].tolist()
-        by_time = {time: _model(self._motion, self._time - time) for time in set(times)}
-        models = np.array([by_time[time] for time in times])
-        kalman_step(means, covariances, models, positions, noises, SURPRISE)
-        self._means[rows], self._covariances[rows] = means, covariances
-        self._measured_at[rows] = self._time
-        return self._draw(means, covariances)
-
-
-@lru_cache(maxsize=1024)
-def _model(motion: Motion, dt: float) -> FloatArray:
-    return np.array(motion.transition(dt))
+        filters = self._means, self._covariances, self._measured_at
+        model = self._time, self._motion.memory, self._motion.velocity_sigma
+        kalman_step(*filters, rows, *model, positions, noises, SURPRISE)
+        return self._draw(self._means, self._covariances, rows)

@@ -9,7 +9,8 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray, IntArray
 from perception.compiled import compiled
-from perception.trackers.sampling import TINY, VARIANCE_FLOOR, moments, square_roots
+from perception.trackers.sampling import TINY, VARIANCE_FLOOR, moments, square_roots, stretch
+from perception.trackers.transition import transition
 
 
 @compiled
@@ -36,10 +37,26 @@ def reflect_samples(states: FloatArray, room: FloatArray, outside: BoolArray) ->
 
 
 @compiled
+def drift_samples(
+    states: FloatArray,
+    dt: float,
+    kept: float,
+    spread: float,
+    room: FloatArray,
+    bank: FloatArray,
+    rng: np.random.Generator,
+    outside: BoolArray,
+) -> None:
+    """Move and then reflect, with normals from the bank."""
+    move_samples(states, stretch(bank, states.size // 2, rng), dt, kept, spread)
+    reflect_samples(states, room, outside)
+
+
+@compiled
 def count_boxes(places: FloatArray, boxes: FloatArray, counts: IntArray) -> None:
-    """Add how many boxes, (b, 4) as x and y low, x and y high, hold each place, (2, ...)."""
+    """Add how many boxes, each as x and y low, x and y high, hold each place, (2, ...)."""
     x, y = places
-    for x_min, y_min, x_max, y_max in boxes.tolist():
+    for x_min, y_min, x_max, y_max in boxes.reshape(-1, 4).tolist():
         counts += (x >= x_min) & (x <= x_max) & (y >= y_min) & (y <= y_max)
 
 
@@ -50,14 +67,14 @@ def weigh_misses(
     absence: FloatArray,
     missed: BoolArray,
     cameras: IntArray,
-    overlooked: FloatArray,
-    effective_sizes: FloatArray,
-) -> None:
-    """Bayes' rule for the `missed` rows of `Clouds`, whose effective sizes it gives.
+    unseen: float,
+    least_size: float,
+) -> int:
+    """Bayes' rule for the `missed` rows of `Clouds`; one camera misses with the chance `unseen`.
 
-    `overlooked[n]` is the chance that n cameras all miss a sample in plain view.
+    Leaves marked, and counts, the rows whose effective size falls below `least_size`.
     """
-    before = hidden[missed]
+    before, overlooked = hidden[missed], unseen ** np.arange(cameras.max(initial=0) + 1)
     likelihoods = before + (1 - before) * overlooked[cameras[missed]] + TINY
     hidden[missed] = before / likelihoods
     weighed = weights[missed] * likelihoods + TINY
@@ -65,7 +82,8 @@ def weigh_misses(
     evidence = present + absence[missed]
     weights[missed] = weighed / evidence[:, None]
     absence[missed] /= evidence
-    effective_sizes[missed] = present**2 / np.einsum("mk,mk->m", weighed, weighed)
+    missed[missed.nonzero()] = present**2 / np.einsum("mk,mk->m", weighed, weighed) < least_size
+    return int(np.count_nonzero(missed))
 
 
 @compiled
@@ -78,10 +96,10 @@ def place_moments(
 
 @compiled
 def draw_samples(
-    means: FloatArray, covariances: FloatArray, unit: FloatArray, states: FloatArray
+    means: FloatArray, covariances: FloatArray, rows: IntArray, unit: FloatArray, states: FloatArray
 ) -> None:
-    """Shift and shape `unit`, (4, k), into `states`, (4, n, k), for each of n Gaussians."""
-    states[:] = (means[:, :, None] + square_roots(covariances) @ unit).transpose(1, 0, 2)
+    """Shift and shape `unit`, (4, k), into `states`, (4, rows, k), for those rows' Gaussians."""
+    states[:] = (means[rows, :, None] + square_roots(covariances[rows]) @ unit).transpose(1, 0, 2)
 
 
 @compiled
@@ -92,19 +110,33 @@ def refill_clouds(
     absence: FloatArray,
     rows: IntArray,
     core: FloatArray,
-    strays: FloatArray,
     shares: FloatArray,
     hidden_share: float,
+    room: FloatArray,
+    velocity_sigma: float,
+    bank: FloatArray,
+    rng: np.random.Generator,
 ) -> None:
-    """Give the rows of `Clouds` their `core` and `strays`, each (4, rows, ...), at `shares`."""
-    states[:, rows] = np.concatenate([core, strays], axis=2)
+    """Give the rows of `Clouds` their `core`, (4, rows, ...), and then strays, at `shares`."""
+    shape = 2, len(rows), len(shares) - core.shape[2]
+    places = rng.random(shape) * (room[1] - room[0])[:, None, None] + room[0, :, None, None]
+    velocities = velocity_sigma * stretch(bank, places.size, rng).reshape(shape)
+    reflect_samples(core, room, np.zeros(core.shape[1:], dtype=bool))
+    states[:, rows] = np.concatenate([core, np.concatenate([places, velocities])], axis=2)
     hidden[rows] = hidden_share
     weights[rows] = (1 - absence[rows, None]) * shares + TINY
 
 
 @compiled
-def fuse_sorted(labels: IntArray, positions: FloatArray, covariances: FloatArray) -> int:
-    """Merge runs of one label by their precisions, into the first rows. Returns how many."""
+def fuse_labels(labels: IntArray, positions: FloatArray, covariances: FloatArray) -> int:
+    """Merge the rows of each label by their precisions, into the first rows, labels rising.
+
+    Returns how many there are, or 0 if a number is not finite.
+    """
+    if not (np.isfinite(positions).all() and np.isfinite(covariances).all()):
+        return 0
+    order = labels.argsort(kind="stable")
+    labels[:], positions[:], covariances[:] = labels[order], positions[order], covariances[order]
     covariances += VARIANCE_FLOOR * np.eye(2)
     firsts = np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))
     count = len(firsts)
@@ -120,25 +152,31 @@ def fuse_sorted(labels: IntArray, positions: FloatArray, covariances: FloatArray
 def kalman_step(
     means: FloatArray,
     covariances: FloatArray,
-    models: FloatArray,
+    times: FloatArray,
+    rows: IntArray,
+    now: float,
+    memory: float,
+    velocity_sigma: float,
     positions: FloatArray,
     noises: FloatArray,
     max_surprise: float,
 ) -> None:
-    """Predict n filters with `models`, (n, 2, 4, 4) as F and Q, and update each on a position.
+    """Predict those rows from their `times` to `now`, and update each on its position.
 
     After a move that the model rules out, the update starts from a wider prediction.
     """
-    moves = models[:, 0]
-    means[:] = (moves @ means[..., None])[..., 0]
-    prior = moves @ covariances @ moves.mT + models[:, 1]
-    innovations = (positions - means[:, :2])[..., None]
+    intervals = (now - times[rows]).tolist()
+    models = np.array([transition(dt, memory, velocity_sigma) for dt in intervals])
+    moves, times[rows] = models[:, 0], now
+    predicted = (moves @ means[rows, :, None])[..., 0]
+    prior = moves @ covariances[rows] @ moves.mT + models[:, 1]
+    innovations = (positions - predicted[:, :2])[..., None]
     precisions = np.linalg.inv(prior[:, :2, :2] + noises)
     surprises = innovations.mT @ precisions @ innovations
     if (surprises > max_surprise).any():
         prior *= np.where(surprises > max_surprise, surprises / 2, 1.0)
         precisions = np.linalg.inv(prior[:, :2, :2] + noises)
     gains = prior[:, :, :2] @ precisions
-    means += (gains @ innovations)[..., 0]
+    means[rows] = predicted + (gains @ innovations)[..., 0]
     rest = np.eye(4) - gains @ np.eye(2, 4)
-    covariances[:] = rest @ prior @ rest.mT + gains @ noises @ gains.mT  # Joseph's form
+    covariances[rows] = rest @ prior @ rest.mT + gains @ noises @ gains.mT  # Joseph's form

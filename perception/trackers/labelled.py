@@ -66,19 +66,18 @@ class LabelledTracker(ABC):
         self._updates += 1
         seen = self._take_in(fused, doubt=MISREAD)
         if looks:
-            self._clouds.miss([look.searched for look in looks], ~seen)
-        forgotten = self._clouds.presence < FORGOTTEN
-        if np.count_nonzero(forgotten):
-            self._keep(~forgotten)
+            self._clouds.miss([look.searched for look in looks], seen)
+        if self._clouds.least_presence < FORGOTTEN:
+            self._keep(self._clouds.presence >= FORGOTTEN)
 
     def estimates(self) -> Estimates:
         presence = self._clouds.presence
-        likely = presence >= 0.5
-        positions, covariances = self._clouds.position_moments()
         labels = np.fromiter(self._rows, dtype=np.int64)
-        return Estimates(
-            labels[likely], positions[likely], covariances[likely], float(presence.sum())
-        )
+        positions, covariances = self._clouds.position_moments()
+        if self._clouds.least_presence < 0.5:
+            likely = presence >= 0.5
+            labels, positions, covariances = labels[likely], positions[likely], covariances[likely]
+        return Estimates(labels, positions, covariances, float(presence.sum()))
 
     def forecast(self, horizons: FloatArray) -> Forecast:
         rng = np.random.default_rng([self._forecast_seed, self._updates])
@@ -90,36 +89,34 @@ class LabelledTracker(ABC):
 
     def _begin(self, means: FloatArray, covariances: FloatArray) -> FloatArray:
         """Likewise for new targets, which take the next rows."""
-        return self._draw(means, covariances)
+        return self._draw(means, covariances, np.arange(len(means)))
 
     def _keep(self, rows: BoolArray) -> None:
         labels = np.fromiter(self._rows, dtype=np.int64)[rows].tolist()
         self._rows = {label: row for row, label in enumerate(labels)}
         self._clouds.keep(rows)
 
-    def _draw(self, means: FloatArray, covariances: FloatArray) -> FloatArray:
-        """Samples with exactly these means, (n, 4), and covariances, (n, 4, 4)."""
-        states = np.empty((4, len(means), self._unit.shape[1]))
-        draw_samples(means, covariances, self._unit, states)
+    def _draw(self, means: FloatArray, covariances: FloatArray, rows: IntArray) -> FloatArray:
+        """Samples with exactly those rows' means, (n, 4), and covariances, (n, 4, 4)."""
+        states = np.empty((4, len(rows), self._clouds.core_size))
+        draw_samples(means, covariances, rows, self._unit, states)
         return states
 
-    def _take_in(self, fused: FusedDetections, doubt: float) -> BoolArray:
-        """Redraw the clouds of the sighted targets, and return which rows those are."""
+    def _take_in(self, fused: FusedDetections, doubt: float) -> IntArray:
+        """Redraw the clouds of the sighted targets, and return their rows."""
         known = len(self._rows)
         labels = fused.labels.tolist()
         rows = np.array([self._rows.setdefault(label, len(self._rows)) for label in labels], int)
-        any_new = len(self._rows) > known
-        old = rows < known if any_new else slice(None)
-        if len(rows[old]):
-            measured = fused.positions[old], fused.covariances[old]
-            self._clouds.replace(rows[old], self._correct(rows[old], *measured))
+        measured = rows, fused.positions, fused.covariances
+        if any_new := len(self._rows) > known:
+            old = rows < known
+            measured = rows[old], fused.positions[old], fused.covariances[old]
+        if len(measured[0]):
+            self._clouds.replace(measured[0], self._correct(*measured))
         if any_new:
-            new = rows >= known
-            means = np.pad(fused.positions[new], ((0, 0), (0, 2)))
-            covariances = np.pad(fused.covariances[new], ((0, 0), (0, 2), (0, 2)))
+            means = np.pad(fused.positions[~old], ((0, 0), (0, 2)))
+            covariances = np.pad(fused.covariances[~old], ((0, 0), (0, 2), (0, 2)))
             covariances[:, 2:, 2:] = self._motion.velocity_sigma**2 * np.eye(2)
             self._clouds.extend(len(means))
-            self._clouds.replace(rows[new], self._begin(means, covariances), doubt)
-        seen = np.zeros(len(self._rows), dtype=bool)
-        seen[rows] = True
-        return seen
+            self._clouds.replace(rows[~old], self._begin(means, covariances), doubt)
+        return rows

@@ -14,13 +14,15 @@ import numpy as np
 
 from perception.arrays import BoolArray, FloatArray
 from perception.ranges import require_between
-from perception.trackers.kernels import move_samples
-from perception.trackers.sampling import normals
+from perception.trackers.kernels import drift_samples, move_samples
+from perception.trackers.sampling import bank_for, normals
+from perception.trackers.transition import axis_transition, transition
 from perception.trackers.walls import Walls
 
 LONGEST_STEP = 0.5  # [s] samples cross a longer interval in several steps
 
-Step = Callable[[FloatArray, float, np.random.Generator], None]
+# From places, (2, ...), to the mean and the variance of the velocity that samples tend to there.
+Flow = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,12 @@ class Motion:
 
     def axis_transition(self, dt: float) -> tuple[FloatArray, FloatArray]:
         """One axis's exact transition matrix, and its process noise for a velocity sigma of 1."""
-        ratio = dt / self.memory
-        lost = -math.expm1(-ratio)  # share of the velocity
-        # The closed form cancels to nothing for short steps; its series does not.
-        drift = 2 * (ratio - lost) - lost**2 if ratio > 1e-3 else ratio**3 * (2 / 3 - ratio / 2)
-        cross = self.memory * lost**2
-        noise = np.array([[self.memory**2 * drift, cross], [cross, lost * (2 - lost)]])
-        return np.array([[1.0, self.memory * lost], [0.0, 1.0 - lost]]), noise
+        return axis_transition(dt, self.memory)
 
     def transition(self, dt: float) -> tuple[FloatArray, FloatArray]:
         """The exact transition matrix and process noise over `dt`, each (4, 4)."""
-        move, noise = self.axis_transition(dt)
-        return _on_both_axes(move), _on_both_axes(self.velocity_sigma**2 * noise)
+        move, noise = transition(dt, self.memory, self.velocity_sigma).copy()
+        return move, noise
 
     def step(
         self,
@@ -65,44 +61,46 @@ class Motion:
         rng: np.random.Generator,
         flow: tuple[FloatArray, FloatArray] | None = None,
     ) -> None:
-        """Move samples in place, by at most `LONGEST_STEP`.
+        """Move samples in place, by at most `LONGEST_STEP`, heedless of walls."""
+        (kept, spread), noise = self._change(dt), normals(states.size // 2, rng)
+        if flow is not None:
+            spreads = np.sqrt((1 - kept**2) * flow[1])
+            noise, spread = (1 - kept) * flow[0] + noise.reshape(states[2:].shape) * spreads, 1.0
+        move_samples(states, noise, dt, kept, spread)
 
-        `flow` is the mean and the variance, each (2, ...), of the velocity that they tend to.
-        """
+    def _change(self, dt: float) -> tuple[float, float]:
+        """The share of a velocity that is kept over `dt`, and the spread added to it [m/s]."""
         kept = math.exp(-dt / self.memory)
-        noise = normals(states.size // 2, rng)
-        if flow is None:
-            move_samples(states, noise, dt, kept, self.velocity_sigma * math.sqrt(1 - kept**2))
-        else:
-            spread = np.sqrt((1 - kept**2) * flow[1])
-            push = (1 - kept) * flow[0] + noise.reshape(states[2:].shape) * spread
-            move_samples(states, push, dt, kept, 1.0)
+        return kept, self.velocity_sigma * math.sqrt(1 - kept**2)
 
-
-def _on_both_axes(matrix: FloatArray) -> FloatArray:
-    full = np.zeros((4, 4))
-    full[::2, ::2] = full[1::2, 1::2] = matrix
-    return full
-
-
-def advance(
-    states: FloatArray, dt: float, step: Step, walls: Walls, rng: np.random.Generator
-) -> BoolArray:
-    """Move samples in place for `dt`, and return which of them met a wall and bounced."""
-    bounced = np.zeros(states.shape[1:], dtype=bool)
-    steps = math.ceil(dt / LONGEST_STEP)
-    for _ in range(steps):
-        step(states, dt / steps, rng)
-        walls.reflect(states, bounced)
-    return bounced
+    def advance(
+        self,
+        states: FloatArray,
+        dt: float,
+        walls: Walls,
+        rng: np.random.Generator,
+        flow: Flow | None = None,
+    ) -> BoolArray:
+        """Move samples in place for `dt`, and return which of them met a wall and bounced."""
+        bounced = np.zeros(states.shape[1:], dtype=bool)
+        steps = math.ceil(dt / LONGEST_STEP)
+        dt, bank = dt / max(steps, 1), bank_for(2 * bounced.size)
+        for _ in range(steps):
+            if flow is None:
+                drift_samples(states, dt, *self._change(dt), walls.corners, bank, rng, bounced)
+            else:
+                self.step(states, dt, rng, flow(states[:2]))
+                walls.reflect(states, bounced)
+        return bounced
 
 
 def roll_out(
     states: FloatArray,
     horizons: FloatArray,
-    step: Step,
+    motion: Motion,
     walls: Walls,
     rng: np.random.Generator,
+    flow: Flow | None = None,
 ) -> FloatArray:
     """The paths, (n, times, 2), of samples, (4, n). Those that leave an open arena turn NaN."""
     horizons = checked_horizons(horizons)
@@ -111,7 +109,7 @@ def roll_out(
     now = 0.0
     gone = np.zeros(states.shape[1], dtype=bool)
     for horizon, index in sorted(zip(horizons.tolist(), range(len(horizons)), strict=True)):
-        bounced = advance(states, horizon - now, step, walls, rng)
+        bounced = motion.advance(states, horizon - now, walls, rng, flow)
         now = horizon
         paths[index] = states[:2]
         if not walls.closed:

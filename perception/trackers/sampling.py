@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -19,7 +19,15 @@ def normals(count: int, rng: np.random.Generator) -> FloatArray:
 
     Fresh ones would cost ten times the step that they are for.
     """
-    bank = _bank(max(_LEAST_BANK, 4 << count.bit_length()))
+    return stretch(bank_for(count), count, rng)
+
+
+@lru_cache(maxsize=256)
+def bank_for(count: int) -> FloatArray:
+    return _bank(max(_LEAST_BANK, 4 << count.bit_length()))
+
+
+def stretch(bank: FloatArray, count: int, rng: np.random.Generator) -> FloatArray:
     first = int(rng.random() * (len(bank) - count))
     return bank[first : first + count]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,8 +74,8 @@ class Moves:
         left hovers. `rng` is needed only for `samples`.
         """
         starts = checks.points("positions", positions)
-        names, steps = self._fixed_steps()
-        names += [*(f"sample{n + 1}" for n in range(self.samples)), "hover"]
+        fixed, steps = self._fixed_steps
+        names = [*fixed, *(f"sample{n + 1}" for n in range(self.samples)), "hover"]
         offsets = np.zeros((len(starts), len(names), 2))
         offsets[:, : len(steps)] = steps
         if self.samples:
@@ -91,8 +92,11 @@ class Moves:
             offered = np.all((ends >= corners[0] - EDGE) & (ends <= corners[1] + EDGE), axis=2)
         offered[:, -1] = self.hover | ~offered[:, :-1].any(axis=1)
         owners, moves = np.nonzero(offered)
-        return Candidates(owners, tuple(names[m] for m in moves), starts[owners], ends[offered])
+        return Candidates(
+            owners, tuple(names[m] for m in moves.tolist()), starts[owners], ends[offered]
+        )
 
+    @cached_property
     def _fixed_steps(self) -> tuple[list[str], FloatArray]:
         turns = [360 * n / self.headings for n in range(self.headings)]
         turns = [turn for turn in _AXES if turn in turns] + [t for t in turns if t not in _AXES]

@@ -6,11 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from planning import checks
-from planning.arrays import BoolArray, FloatArray, IntArray, SparseArray, set_tokens
+from planning.arrays import FloatArray, IntArray, SparseArray, set_tokens
 from planning.geometry.index import Boxes, overlaps
 from planning.geometry.moves import EDGE, Candidates
 
-_FEW_LEGS = 64  # for which testing every path is faster than finding the near ones
 _PAIRS_AT_ONCE = 2048  # keeps the work arrays in the processor's cache
 
 
@@ -28,8 +27,6 @@ def cover_paths(
     starts, ends = candidates.starts, candidates.ends
     cameras = starts[:, None] + progress[:, None] * (ends - starts)[:, None]
     by_frame = np.ascontiguousarray(paths.transpose(1, 2, 0))  # as trackers lay them out
-    if len(starts) <= _FEW_LEGS:
-        return _every_pair(cameras, by_frame, half + EDGE)
     low, high = np.fmin.reduce(by_frame).T, np.fmax.reduce(by_frame).T
     paths = np.ascontiguousarray(paths)  # else each `take` would copy the whole array
     rows, columns, counts = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)], [np.zeros(0)]
@@ -48,29 +45,6 @@ def cover_paths(
             counts.append(frames[caught])
     entries = np.concatenate(counts), (np.concatenate(rows), np.concatenate(columns))
     return sparse.csr_array(entries, shape=(len(starts), len(paths)))
-
-
-def _every_pair(cameras: FloatArray, by_frame: FloatArray, half: float) -> SparseArray:
-    """`cameras` is (legs, frames, 2), and `by_frame` (frames, 2, paths)."""
-    counts = np.zeros((len(cameras), by_frame.shape[2]), np.min_scalar_type(len(by_frame)))
-    lows, highs = cameras - half, cameras + half
-    x, y = by_frame[:, 0], by_frame[:, 1]
-    known: dict[tuple[int, bytes], BoolArray] = {}  # legs along the axes share their x or their y
-
-    def within(leg: int, axis: int, values: FloatArray) -> BoolArray:
-        key = axis, cameras[leg, :, axis].tobytes()
-        if key not in known:
-            known[key] = values >= lows[leg, :, axis, None]
-            known[key] &= values <= highs[leg, :, axis, None]
-        return known[key]
-
-    for leg, row in enumerate(counts):
-        seen = within(leg, 0, x) & within(leg, 1, y)
-        np.add.reduce(seen.view(np.uint8), dtype=counts.dtype, out=row)
-    caught = np.flatnonzero(counts > 0)
-    starts = caught.searchsorted(np.arange(len(counts) + 1) * counts.shape[1])
-    columns = caught - np.repeat(np.arange(len(counts)) * counts.shape[1], np.diff(starts))
-    return sparse.csr_array((counts.take(caught).astype(float), columns, starts), counts.shape)
 
 
 def merge_columns(

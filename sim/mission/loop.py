@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from perception.box import Box
 from perception.defence import Verdict
 from perception.detector import Detections
 from perception.tracker import Prior
@@ -24,7 +23,7 @@ from sim.mission.true_problem import true_problem
 from sim.seeds import stream
 from sim.vehicles.fleet import FleetSetup
 from sim.vehicles.legs import Legs
-from sim.world.rig import Scene
+from sim.world.rig import Footprints, Scene
 
 _INSTANT = 1e-6  # times closer than this are the same [s]
 
@@ -55,6 +54,7 @@ class Loop:
         setup = FleetSetup(
             mission.stations, mission.arena, settings.wind, rng("fleet"), folder, settings
         )
+        _keep_freed_memory()
         self._flight = mission.fleet.start(setup)
         self._observer.on_start(self._flight, mission.first_targets)
 
@@ -134,11 +134,8 @@ class Loop:
         return off | {drone for drone, up in enumerate(self._flight.available.tolist()) if not up}
 
     def _move_targets(self) -> Scene:
-        flight, half = self._flight, self._mission.settings.camera.footprint / 2
-        footprints = [
-            Box(x - half, y - half, x + half, y + half)
-            for x, y, _ in flight.positions[flight.available].tolist()
-        ]
+        flight = self._flight
+        footprints = Footprints(flight, self._mission.settings.camera.footprint)
         return Scene(flight, self._mission.targets.advance(flight.time, footprints))
 
     def _falsify(self, scene: Scene, shots: dict[int, Shot]) -> dict[int, Shot]:
@@ -185,6 +182,14 @@ class Loop:
 
     def _past_the_recording(self, now: float) -> bool:
         return now > self._mission.targets.duration + _INSTANT
+
+
+def _keep_freed_memory() -> None:
+    """Else glibc hands a round's arrays back to the system, whose page faults cost a tenth of it.
+
+    It keeps twice the largest block that was ever freed: see M_MMAP_THRESHOLD in mallopt(3).
+    """
+    np.empty(1 << 23, dtype=np.uint8)
 
 
 def _prior(mission: Mission, rng: np.random.Generator) -> Prior:

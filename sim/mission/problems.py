@@ -14,9 +14,9 @@ import planning
 from perception.arrays import FloatArray, IntArray
 from perception.box import Box
 from perception.tracker import Forecast
-from planning.arrays import SparseArray, with_entries
-from planning.geometry.paths import merge_columns
+from planning.arrays import SparseArray
 from planning.objectives.base import Objective
+from sim.coverage import cover, distinct_paths
 from sim.failures.risk import Risk, affordable, prospects, surviving_frames
 from sim.vehicles.legs import progress
 
@@ -50,9 +50,7 @@ class Coverage:
     @cached_property
     def detections(self) -> planning.ExpectedDetections:
         """Two drones over the same ground catch the same paths, so they do not count twice."""
-        ever = with_entries(self.frames, np.sign(self.frames.data))
-        seen, weights, _ = merge_columns(ever, self.forecast.weights)
-        return planning.ExpectedDetections(seen, weights)
+        return planning.ExpectedDetections(*distinct_paths(self.frames, self.forecast.weights))
 
 
 class RoundObjective(Protocol):
@@ -145,7 +143,7 @@ def _cover(
     forecast = inputs.forecast(inputs.frame_times + leg * inputs.duration)
     flown = progress(inputs.frame_times / inputs.duration)
     geometry = candidates, flown, forecast.paths, inputs.footprint
-    frames = planning.cover_paths(*geometry)
+    frames = cover(*geometry)
     if inputs.risk is None:
         return (Coverage(forecast, frames),) * 2
     working, cost = prospects(candidates, flown, inputs.risk, inputs.rounds_left)

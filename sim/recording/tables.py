@@ -7,19 +7,21 @@ import dataclasses
 import io
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO
 
 import numpy as np
 
 from perception.arrays import FloatArray
 from sim.mission.records import FrameRecord, Observer, RoundRecord
+from sim.recording.formatting import formatted
 from sim.tables.text import spreadsheet_text
 from sim.vehicles.fleet import FlightState
 from sim.world.targets.motion import TargetState
 
 ROUNDS_FILE = "rounds.csv"
+_SPREADS = np.array([0, 1, 3])  # var_x, cov_xy and var_y in a flat covariance
 
 
 class Tables(Observer):
@@ -29,15 +31,18 @@ class Tables(Observer):
 
     def __init__(self, folder: Path, target_name: Callable[[int], str]) -> None:
         self._files = ExitStack()
-        self._name = cache(lambda target: _text_cell(target_name(target)).replace("%", "%%"))
+        name = cache(lambda target: _text_cell(target_name(target)).replace("%", "%%"))
 
-        def table(name: str, columns: Iterable[str]) -> TextIO:
-            file = self._files.enter_context(
-                (folder / name).open("w", encoding="utf-8", newline="")
-            )
-            print(",".join(columns), file=file, flush=True)
+        @lru_cache(maxsize=4)  # the targets seldom change from one frame to the next
+        def lines(ids: tuple[int, ...], cells: str) -> list[bytes]:
+            return [f"{name(target)},{cells}\n".encode() for target in ids]
+
+        def table(name: str, columns: Iterable[str]) -> BinaryIO:
+            file = self._files.enter_context((folder / name).open("wb"))
+            _write_row(file, columns)
             return file
 
+        self._lines = lines
         self._rounds = table(ROUNDS_FILE, (f.name for f in dataclasses.fields(RoundRecord)))
         self._truth = table("truth.csv", ["t,id,x,y"])
         self._estimates = table("estimates.csv", ["t,id,x,y,var_x,cov_xy,var_y"])
@@ -50,41 +55,50 @@ class Tables(Observer):
         self._write_truth(record.targets)
         self._write_estimates(record)
         flight = record.flight
-        tilts = np.degrees(np.arccos(np.clip(flight.world_from_body[:, 2, 2], -1, 1)))
-        numbers = np.concatenate([flight.positions, record.setpoints, tilts[:, None]], axis=1)
-        cells = "%.4f,%.4f,%.4f,%.4f,%.4f,%.4f,%.2f"
-        lines = [f"{drone},{cells},{drone in record.shots:d}" for drone in range(len(tilts))]
+        tilts = np.degrees(np.arccos(flight.world_from_body[:, 2, 2:].clip(-1, 1)))
+        numbers = np.concatenate([flight.positions, record.setpoints, tilts], axis=1)
+        lines = _flight_lines(len(tilts), tuple(record.shots))
         self._flight.write(_rows(flight.time, lines, numbers))
 
     def on_round(self, record: RoundRecord) -> None:
         for file in (self._truth, self._estimates, self._flight):
             file.flush()
-        print(",".join(map(_cell, vars(record).values())), file=self._rounds, flush=True)
+        _write_row(self._rounds, map(_cell, vars(record).values()))
 
     def close(self) -> None:
         self._files.close()
 
     def _write_truth(self, targets: TargetState) -> None:
-        lines = [self._name(target) + ",%.4f,%.4f" for target in targets.ids.tolist()]
+        lines = self._lines(tuple(targets.ids.tolist()), "%.4f,%.4f")
         self._truth.write(_rows(targets.time, lines, targets.positions))
 
     def _write_estimates(self, record: FrameRecord) -> None:
         estimates = record.estimates
-        numbers, cells = np.reshape(estimates.positions, (-1, 2)), ",%.4f,%.4f,,,"
+        numbers, cells = np.asarray(estimates.positions).reshape(-1, 2), "%.4f,%.4f,,,"
         if estimates.covariances is not None:
-            spreads = estimates.covariances.reshape(-1, 4).take([0, 1, 3], axis=1)
-            numbers, cells = np.concatenate([numbers, spreads], axis=1), ",%.4f,%.4f,%.3e,%.3e,%.3e"
-        lines = [cells] * len(numbers)
-        if estimates.labels is not None:
-            lines = [self._name(label) + cells for label in estimates.labels.tolist()]
+            spreads = estimates.covariances.reshape(-1, 4).take(_SPREADS, axis=1)
+            numbers, cells = np.concatenate([numbers, spreads], axis=1), "%.4f,%.4f,%.3e,%.3e,%.3e"
+        if estimates.labels is None:
+            lines = [f",{cells}\n".encode()] * len(numbers)
+        else:
+            lines = self._lines(tuple(estimates.labels.tolist()), cells)
         self._estimates.write(_rows(record.flight.time, lines, numbers))
 
 
-def _rows(time: float, lines: list[str], numbers: FloatArray) -> str:
+@lru_cache(maxsize=4)
+def _flight_lines(team: int, cameras: tuple[int, ...]) -> list[bytes]:
+    cells, working = "%.4f,%.4f,%.4f,%.4f,%.4f,%.4f,%.2f", set(cameras)
+    return [f"{drone},{cells},{drone in working:d}\n".encode() for drone in range(team)]
+
+
+def _rows(time: float, lines: list[bytes], numbers: FloatArray) -> bytes:
     """Each line, after the time, with its row of numbers filled in: one format for all is fast."""
-    start = f"{time:.3f},"
-    template = start + f"\n{start}".join(lines) + "\n" if lines else ""
-    return template % tuple(numbers.ravel().tolist())
+    return formatted((b"%.3f," % time).join([b"", *lines]), numbers)
+
+
+def _write_row(file: BinaryIO, cells: Iterable[str]) -> None:
+    file.write(",".join(cells).encode() + b"\n")
+    file.flush()
 
 
 def _text_cell(text: str) -> str:

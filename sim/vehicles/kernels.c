@@ -1,4 +1,4 @@
-/* The twins of controller.py's `control` and bodies.py's `load`. */
+/* The twins of controller.py's `control`, bodies.py's `load` and legs.py's `along_legs`. */
 #include "../../perception/kernels.h"
 
 /* A world vector in the body frame. */
@@ -64,4 +64,18 @@ KERNEL(load, "dddddD") {
     return 0;
 }
 
-MODULE(_kernels, EXPORT(control), EXPORT(load))
+KERNEL(along_legs, "ddxxD") {
+    Py_ssize_t n = a[0].size;
+    if (a[1].size != n || a[4].size != 3 * n) return DECLINE;
+    double s = clip(a[2].x, 0, 1), duration = a[3].x, flown = pow(s, 3) * (10 - 15 * s + 6 * (s * s));
+    double speed = 30 * (s * s) * ((1 - s) * (1 - s)) / duration;
+    double acceleration = 60 * s * (1 - s) * (1 - 2 * s) / (duration * duration);
+    FOR(i, n) {
+        double span = a[1].d[i] - a[0].d[i];
+        a[4].d[i] = a[0].d[i] + span * flown;
+        a[4].d[n + i] = span * speed, a[4].d[2 * n + i] = span * acceleration;
+    }
+    return 0;
+}
+
+MODULE(_kernels, EXPORT(along_legs), EXPORT(control), EXPORT(load))

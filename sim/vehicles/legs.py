@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from perception.arrays import FloatArray
+from perception.compiled import compiled
 
 PEAK_SPEED = 15 / 8  # of a leg of length 1 and duration 1
 
@@ -34,10 +35,17 @@ class Legs:
     duration: float  # [s]
 
     def at(self, time: float) -> Setpoints:
-        s = min(max((time - self.start_time) / self.duration, 0.0), 1.0)
-        span = self.ends - self.starts
-        return Setpoints(
-            self.starts + span * (s**3 * (10 - 15 * s + 6 * s**2)),
-            span * (30 * s**2 * (1 - s) ** 2 / self.duration),
-            span * (60 * s * (1 - s) * (1 - 2 * s) / self.duration**2),
-        )
+        states, phase = np.empty((3, *self.starts.shape)), (time - self.start_time) / self.duration
+        along_legs(self.starts, self.ends, phase, self.duration, states)
+        return Setpoints(states[0], states[1], states[2])
+
+
+@compiled
+def along_legs(
+    starts: FloatArray, ends: FloatArray, phase: float, duration: float, states: FloatArray
+) -> None:
+    """Fill `states`, (3, n, 3), with the positions, velocities and accelerations at this phase."""
+    s, span = min(max(phase, 0.0), 1.0), ends - starts
+    states[0] = starts + span * (s**3 * (10 - 15 * s + 6 * s**2))
+    states[1] = span * (30 * s**2 * (1 - s) ** 2 / duration)
+    states[2] = span * (60 * s * (1 - s) * (1 - 2 * s) / duration**2)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
 from typing import Annotated
 
 import numpy as np
@@ -16,7 +16,7 @@ from sim.settings import Settings
 from sim.typed import Between
 from sim.world.cover import Cover
 from sim.world.rig import Rig, Scene
-from sim.world.sight import in_footprints
+from sim.world.sight import sight_targets
 
 _FALSE_LABELS = 1000  # a false detection reads as any of this many labels
 
@@ -44,28 +44,23 @@ class GeometricCameras(Rig):
         self._covariances = variances[:, None, None] * np.eye(2)  # (cameras, 2, 2) [m^2]
 
     def detect(self, scene: Scene, cameras: Sequence[int]) -> list[Detections]:
-        """One look for each of these cameras."""
+        """One look for each of these cameras, whose numbers rise."""
         flight, targets, rng, half = scene.flight, scene.targets, self._rng, self._half
-        eyes = self.positions(flight).take(cameras, axis=0)
-        pairs = np.empty((2, len(eyes) * len(targets.ids)), dtype=np.int64)
-        looks, rows = pairs[:, : in_footprints(eyes, targets.positions, half, pairs)]
-        places = targets.positions.take(rows, axis=0)
-        missed = self.hidden(eyes.take(looks, axis=0), places, looks * 0, [flight])
-        missed |= rng.random(len(rows)) < self._errors.miss_rate
-        if np.count_nonzero(missed):
-            (seen,) = (~missed).nonzero()
-            looks, rows, places = looks[seen], rows[seen], places.take(seen, axis=0)
-        labels, positions = (
-            targets.ids[rows],
-            places + rng.normal(0, self._errors.sigma, places.shape),
-        )
-        centres = eyes[:, :2]
+        centres, working = self.positions(flight), np.array(cameras, dtype=np.int64)
+        pairs = np.empty((2, len(cameras) * len(targets.ids)), dtype=np.int64)
+        view = centres, working, targets.positions, half, self._discs(flight), self._disc_radii
+        count = sight_targets(*view, *self._target_size, self._errors.miss_rate, rng, pairs)
+        seen_by, rows = pairs[0, :count], pairs[1, :count]
+        labels, positions = targets.ids[rows], rng.normal(0, self._errors.sigma, (count, 2))
+        positions += targets.positions.take(rows, 0)
         if self._settings.gps.sigma:
-            shifts = self._gps_sigmas.take(cameras)[:, None] * rng.standard_normal(centres.shape)
-            centres, positions = centres + shifts, positions + shifts[looks]
-        covariances = self._covariances.take(cameras, axis=0).take(looks, axis=0)
-        ends, first, found = accumulate(np.bincount(looks, minlength=len(eyes)).tolist()), 0, []
-        for camera, (x, y), end in zip(cameras, centres.tolist(), ends, strict=True):
+            shifts, draws = np.zeros((self.count, 3)), rng.standard_normal((len(working), 2))
+            shifts[working, :2] = self._gps_sigmas[working, None] * draws
+            centres, positions = centres + shifts, positions + shifts[seen_by, :2]
+        covariances = self._covariances.take(seen_by, 0)
+        numbers, places, first, found = seen_by.tolist(), centres.tolist(), 0, []
+        for camera in cameras:
+            (x, y, _), end = places[camera], bisect(numbers, camera)
             look = Detections(
                 flight.time,
                 positions[first:end],

@@ -1,27 +1,36 @@
 /* The twins of sight.py and textures.py, which say what each does. */
 #include "../../perception/kernels.h"
 
-KERNEL(in_footprints, "ddxI") {
-    Py_ssize_t room = a[3].size / 2, count = 0;
-    if (a[0].size / 3 * (a[1].size / 2) > room) return DECLINE;
-    FOR(eye, a[0].size / 3) FOR(row, a[1].size / 2) {
-        const double *from = a[0].d + 3 * eye, *to = a[1].d + 2 * row;
-        if (fabs(to[0] - from[0]) <= a[2].x && fabs(to[1] - from[1]) <= a[2].x)
-            a[3].i[count] = eye, a[3].i[room + count++] = row;
+static inline int hides(const double *eye, const double *to, const double *discs, const Argument *radii,
+                        double target_radius, double target_height) {
+    int hidden = 0;
+    FOR(j, radii->size) {
+        const double *disc = discs + 3 * j;
+        double share = (disc[2] - eye[2]) / (target_height - eye[2]), reach = radii->d[j] + share * target_radius;
+        double x = disc[0] - eye[0] - share * (to[0] - eye[0]), y = disc[1] - eye[1] - share * (to[1] - eye[1]);
+        hidden |= (share > 0) & (share < 1) & (x * x + y * y < reach * reach);
+    }
+    return hidden;
+}
+
+KERNEL(sight_targets, "didxddxxxgI") {
+    Py_ssize_t room = a[10].size / 2, count = 0;
+    if (a[1].size * (a[2].size / 2) > room || a[4].size != 3 * a[5].size) return DECLINE;
+    if (!all_below(&a[1], a[0].size / 3)) return DECLINE;
+    FOR(look, a[1].size) FOR(row, a[2].size / 2) {
+        const double *eye = a[0].d + 3 * a[1].i[look], *to = a[2].d + 2 * row;
+        if (!(fabs(to[0] - eye[0]) <= a[3].x && fabs(to[1] - eye[1]) <= a[3].x)) continue;
+        if (uniform(a[9].g) < a[8].x || hides(eye, to, a[4].d, &a[5], a[6].x, a[7].x)) continue;
+        a[10].i[count] = a[1].i[look], a[10].i[room + count++] = row;
     }
     return count;
 }
 
-KERNEL(mark_hidden, "ddidxxxxB") {
-    Py_ssize_t n = a[8].size, k = (Py_ssize_t)a[4].x;
+KERNEL(mark_hidden, "ddiddxxB") {
+    Py_ssize_t n = a[7].size, k = a[4].size;
     if (a[0].size != 3 * n || a[1].size != 2 * n || a[2].size != n || k < 1) return DECLINE;
-    FOR(i, n) if ((uint64_t)a[2].i[i] >= (uint64_t)(a[3].size / (3 * k))) return DECLINE;
-    FOR(i, n) FOR(j, k) {
-        const double *eye = a[0].d + 3 * i, *to = a[1].d + 2 * i, *disc = a[3].d + 3 * (a[2].i[i] * k + j);
-        double share = (disc[2] - eye[2]) / (a[7].x - eye[2]), reach = a[5].x + share * a[6].x;
-        double x = disc[0] - eye[0] - share * (to[0] - eye[0]), y = disc[1] - eye[1] - share * (to[1] - eye[1]);
-        a[8].b[i] |= (share > 0) & (share < 1) & (x * x + y * y < reach * reach);
-    }
+    if (!all_below(&a[2], a[3].size / (3 * k))) return DECLINE;
+    FOR(i, n) a[7].b[i] |= hides(a[0].d + 3 * i, a[1].d + 2 * i, a[3].d + 3 * k * a[2].i[i], &a[4], a[5].x, a[6].x);
     return 0;
 }
 
@@ -70,4 +79,4 @@ KERNEL(resample, "uxUxxxxx") {
     return 0;
 }
 
-MODULE(_kernels, EXPORT(resample), EXPORT(in_footprints), EXPORT(mark_hidden))
+MODULE(_kernels, EXPORT(resample), EXPORT(sight_targets), EXPORT(mark_hidden))

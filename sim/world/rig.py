@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from perception.arrays import BoolArray, FloatArray, IntArray
+from perception.box import Box
 from sim.settings import Settings
 from sim.vehicles.fleet import FlightState
 from sim.world.cover import Cover
@@ -26,12 +29,33 @@ class Scene:
     targets: TargetState
 
 
+class Footprints(Sequence[Box]):
+    """The squares under the drones that fly. Made when first read, as few targets look up."""
+
+    def __init__(self, flight: FlightState, side: float) -> None:
+        self._flight, self._half = flight, side / 2
+
+    @cached_property
+    def _boxes(self) -> list[Box]:
+        flying, half = self._flight.positions[self._flight.available], self._half
+        return [Box(x - half, y - half, x + half, y + half) for x, y, _ in flying.tolist()]
+
+    def __len__(self) -> int:
+        return len(self._boxes)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._boxes[index]
+
+
 class Rig:
     """Camera i rides on drone i; the fixed cameras are numbered after the drones."""
 
     def __init__(self, settings: Settings, cover: Cover | None) -> None:
         self._settings = settings
-        self._cover = cover
+        self._cover = cover if cover is not None and len(cover.starts) else None
+        patches = [cover.radius] * len(cover.starts) if cover is not None else []
+        self._disc_radii = np.array([DRONE_RADIUS] * settings.team.size + patches)  # [m]
+        self._target_size = settings.scene.target_radius, settings.scene.target_height  # [m]
         mast = _MAST * settings.team.altitude
         self._masts = np.array([(x, y, mast) for x, y in settings.camera.fixed]).reshape(-1, 3)
         self.count = settings.team.size + len(self._masts)
@@ -53,12 +77,13 @@ class Rig:
 
         Line i runs from `eyes[i]`, (n, 3), to `targets[i]`, (n, 2), during `flights[frames[i]]`.
         """
-        hidden, scene = np.zeros(len(eyes), dtype=bool), self._settings.scene
-        blockers = [(np.array([flight.positions for flight in flights]), DRONE_RADIUS)]
-        if (cover := self._cover) is not None and len(cover.starts):
-            patches = np.array([cover.spheres(flight.time) for flight in flights])
-            blockers.append((patches, cover.radius))
-        for discs, radius in blockers:
-            sizes = radius, scene.target_radius, scene.target_height
-            mark_hidden(eyes, targets, frames, discs, discs.shape[1], *sizes, hidden)
+        hidden = np.zeros(len(eyes), dtype=bool)
+        discs = np.array([self._discs(flight) for flight in flights])
+        mark_hidden(eyes, targets, frames, discs, self._disc_radii, *self._target_size, hidden)
         return hidden
+
+    def _discs(self, flight: FlightState) -> FloatArray:
+        """The centres of the drones and of the cover's patches, (k, 3) [m]."""
+        if self._cover is None:
+            return flight.positions
+        return np.concatenate([flight.positions, self._cover.spheres(flight.time)])

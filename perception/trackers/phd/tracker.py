@@ -124,7 +124,8 @@ class PhdTracker:
         samples = self._mixture.resampled(quantum, rng)
         samples.scatter(0.0, rng)
         self._walls.reflect(samples.states)
-        paths = roll_out(samples.states, horizons, self._step, self._walls, rng)
+        flow = self._map.at if self._learn_motion else None
+        paths = roll_out(samples.states, horizons, self._motion, self._walls, rng, flow)
         if self._stream is None:
             return Forecast(paths, samples.weights, None)
         due = self._stream.inflow * float(np.max(horizons, initial=0.0))
@@ -188,9 +189,6 @@ class PhdTracker:
         """The weight that descends from a detection, and the rest [targets]."""
         mixture = self._mixture
         return np.bincount(mixture.origins == UNSEEN, mixture.weights, 2).astype(np.float64)
-
-    def _step(self, states: FloatArray, dt: float, rng: np.random.Generator) -> None:
-        self._motion.step(states, dt, rng, self._map.at(states[:2]) if self._learn_motion else None)
 
     def _predict(self, dt: float) -> None:
         mixture = self._mixture

@@ -10,7 +10,7 @@ import numpy as np
 import planning
 from perception.arrays import FloatArray
 from perception.box import Box
-from planning.geometry.paths import merge_columns
+from sim.coverage import cover, distinct_paths
 from sim.failures.base import AttackContext, Failure, Outage
 from sim.failures.risk import Risk, surviving_frames
 from sim.failures.zones.learned import FlownLeg, LearnedRisk, Outcome
@@ -72,8 +72,8 @@ class Zones(Failure):
         flown = progress(situation.frame_times / context.duration)
         geometry = legs, flown, forecast.paths, situation.footprint
         working = 1 - KnownRisk(self.zones).along(starts, ends, flown)[0]
-        seen = surviving_frames(planning.cover_paths(*geometry), *geometry, working, rng).sign()
-        objective = planning.ExpectedDetections(*merge_columns(seen, forecast.weights)[:2])
+        seen = surviving_frames(cover(*geometry), *geometry, working, rng)
+        objective = planning.ExpectedDetections(*distinct_paths(seen, forecast.weights))
         problem = planning.Problem(objective, robots, context.problem.alpha)
         hit = planning.attack(problem, range(len(robots)))
         self.exact = hit.exact
