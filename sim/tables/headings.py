@@ -52,7 +52,7 @@ TARGET_ID = _optional(
     numeric=False,
 )
 VELOCITY = tuple(_optional(f"v{axis}", f"v {axis}", f"{axis} velocity") for axis in "xy")
-VISIBLE = _optional("visible", numeric=False)  # Movebank sets it false on outliers
+VISIBLE = _optional("visible", "visible", "valid", numeric=False)  # Movebank's and loggers' flag
 RECORDING = (TIME, FRAME, DATE, NANOSECONDS, TARGET_ID, *POSITION, Z, *VELOCITY, VISIBLE)
 
 BOX_CORNER = _optional("box", "bb left", "bbox left", "bbox x", "bbox", "left", "xmin", "xtl", "x1")
@@ -71,6 +71,10 @@ HINTS = {
     "latitude": ("lat", "latitude"),
     "longitude": ("lon", "long", "lng", "longitude"),
 }
+# Likewise for a warning that rows without a known id may be several targets.
+ID_HINTS = frozenset(
+    ("name", "tag", "individual", "animal", "bird", "vessel", "callsign", "user", "player", "track")
+)
 # In a wide table, a pair such as vel_x, vel_y is no target.
 NOT_POSITIONS = frozenset(
     (

@@ -111,6 +111,8 @@ def _by_shape(tables: dict[str, list[list[str]]]) -> Layout | None:
     for above in range(first - 1, -1, -1):
         row = rows[above]
         is_as_wide = filled_width(row) == width or (separator != " " and filled_width(row) > width)
+        # The last name may stand over two or three columns.
+        is_as_wide |= len(row) == width < filled_width(row) + 3 and sum(map(bool, row)) > 2
         is_sentence = separator == " " and _PROSE.intersection(row)
         if is_as_wide and not is_sentence and any(row) and numbers[above] <= width / 2:
             return Layout(separator, above + 1, len(row), row)

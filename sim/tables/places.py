@@ -12,6 +12,7 @@ from sim.tables.headings import HINTS, NOT_POSITIONS
 from sim.tables.table import Column
 from sim.tables.text import quoted
 
+ROW = "row"  # stands for a column of frames, in a file that has none
 _WITH_UNIT = re.compile(r"(?P<where>.+?)\s*(?::\s*(?P<unit>[^:]+)|[(\[](?P<inside>[^(\[]+)[)\]])")
 _NUMBER = re.compile(r"[0-9]{1,6}")
 
@@ -38,6 +39,12 @@ def place_columns(grid: Grid, columns: Sequence[Column]) -> dict[str, Place]:
     return places | {
         p.column.name: p for p in locate(unnamed, free_headings(grid, places.values()))
     }
+
+
+def counts_rows(grid: Grid) -> bool:
+    """Whether the user says that each row is a frame. A column of that name comes first."""
+    choice = grid.naming.choices.get("frame") or ""
+    return choice.casefold() == ROW and ROW not in map(letters, grid.headings)
 
 
 def free_headings(grid: Grid, taken: Iterable[Place]) -> list[str]:
@@ -111,6 +118,8 @@ def missing_columns(grid: Grid, names: Sequence[str], taken: Iterable[Place]) ->
     notes = ["a unit may follow, as in 3:cm"]
     notes += ["lat and lon stand for x and y in degrees"] * ("x" in guesses)
     notes += ["frame stands for t where frames are counted"] * ("t" in guesses)
+    notes += [f"frame:{ROW} takes each row as a frame"] * (guesses.get("t") == "N")
+    notes += ["id:null says that all rows are one target"] * ("id" in guesses and "t" in guesses)
     notes += ["t stands for frame where that column has times"] * ("frame" in guesses)
     return InputError(f"{problem} {grid.contents} {advice} ({'; '.join(notes)}).")
 

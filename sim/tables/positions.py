@@ -8,9 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from perception.arrays import FloatArray
+from sim.errors import InputError
 from sim.tables import headings
 from sim.tables.grid import Grid
-from sim.tables.header import Place
+from sim.tables.header import Place, words_and_unit
 from sim.tables.numbers import is_number
 from sim.tables.table import DEGREES, MAX_METRES, Table
 from sim.tables.text import quoted
@@ -40,8 +41,30 @@ def one_kind_of_position(
     else:
         on_globe = any(name in places for name in GLOBE)
     used, unused = (GLOBE, PLANE) if on_globe else (PLANE, (*GLOBE, "N/S", "E/W"))
+    if on_globe:
+        _check_rivals(grid, places)
     kept = {name: place for name, place in places.items() if name not in unused}
     return kept, [name for name in used if name not in places]
+
+
+def _check_rivals(grid: Grid, places: dict[str, Place]) -> None:
+    """Beside deploy_lat, release_latitude is not the position just because it is spelled out."""
+    if not all(name in places and places[name].by_ending for name in GLOBE):
+        return
+    endings = [words_and_unit(heading)[0][-1:] for heading in grid.headings]
+    found = [
+        [i for i, last in enumerate(endings) if set(last) & set(headings.HINTS[name])]
+        for name in GLOBE
+    ]
+    if min(map(len, found)) > 1:
+        ways = " or ".join(
+            grid.naming.advice(latitude=grid.reference(north), longitude=grid.reference(east))
+            for north, east in list(zip(*found, strict=False))[:4]
+        )
+        raise InputError(
+            f"{grid.where}: there are several latitudes and longitudes: choose with {ways}. "
+            f"{grid.contents}"
+        )
 
 
 def read_positions(table: Table) -> FloatArray:

@@ -26,6 +26,10 @@ _SCORED_HEADINGS = 200  # of a line, to tell whether it is the header
 MAX_SHEETS = 50  # that are searched for a header
 
 
+class NoTableError(InputError):
+    """The file is text, but no table at all."""
+
+
 def read_table(
     path: Path,
     columns: Sequence[Column],
@@ -88,7 +92,7 @@ def open_grid(
     if not grids:
         names = ",".join([c.name for c in columns if c.required] or ["t", "id", "x", "y"])
         first = quoted(sheets[0].text.lstrip()[:50].partition("\n")[0])
-        raise InputError(
+        raise NoTableError(
             f"{path} has no header and no row of numbers in its first {HEADER_SEARCH_LINES} lines, "
             f"which start with {first}: it needs a table, with headings such as {names}."
         )

@@ -25,13 +25,14 @@ SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds", "utc"), 1.0),
     "hhmmss": 1.0,  # a time of day, which is spelled out before it is read
     **{"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": DAY},
+    **dict.fromkeys(("millisecond", "milliseconds"), 1e-3),
 }
 _UNIX_TIMES = (6e8, 4e9)  # [s] the years 1989 to 2096
 _SPREADSHEET_DAYS = (30_000, 60_000)  # the years 1982 to 2064
 _MAX_STAMP_LENGTH = 64
 _ROUNDED = re.compile(r"\d([.,]\d{1,5})?E\+\d\d")
 _STAMP = re.compile(
-    r"(?P<day>.*?)[T ,]*"
+    r"(?P<day>.*?)(?:[T ,]*|(?<=\d\d)[/_-])"
     r"(?:(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
     r" ?(?P<half>[AP]M)? ?(?P<utc>Z|UTC|GMT)?"
     r"(?:(?P<sign>[+-])(?P<zone_hours>\d\d):?(?P<zone_minutes>\d\d)?)?)?",
@@ -199,4 +200,7 @@ def _leading_days(days: Sequence[str], pattern: str) -> tuple[int, ...]:
 
 def _no_time(table: Table, row: int, name: str) -> Exception:
     cell = quoted(table.cells[name].values[row])
-    return table.error(row, name, f"{cell} is not a time: use seconds, or 2024-01-31 14:05:00")
+    problem = f"{cell} is not a time: use seconds, or 2024-01-31 14:05:00"
+    if table.naming.key and row == 0:
+        problem += f", or name another column with {table.naming.advice(**{name: 'N'})}"
+    return table.error(row, name, problem)

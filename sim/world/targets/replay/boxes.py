@@ -9,7 +9,7 @@ import numpy as np
 from sim.errors import InputError
 from sim.tables import headings
 from sim.tables.grid import Grid
-from sim.tables.header import Place, locate, words_and_unit
+from sim.tables.header import Place, letters, locate, words_and_unit
 from sim.world.targets.replay.unnamed import sampled_numbers
 
 _LEAST_SIDE = 8  # of a usual box [px]; a vehicle's narrower side in metres is less
@@ -35,12 +35,21 @@ def refuse_boxes(grid: Grid, places: Mapping[str, Place]) -> None:
 
 def _has_box_headings(grid: Grid, places: Mapping[str, Place]) -> bool:
     if "x" not in places:
-        return bool(locate([headings.BOX_CORNER], grid.headings))
+        return bool(locate([headings.BOX_CORNER], grid.headings)) and not _are_points(grid)
     sizes = locate(headings.BOX_SIZE, grid.headings)
     if len(sizes) < 2 or places["x"].unit:
         return False
     sides = sampled_numbers(grid)[:, [place.index for place in sizes]]
     return bool((sides >= _LEAST_SIDE).all(axis=1).mean() > 0.5)
+
+
+def _are_points(grid: Grid) -> bool:
+    """Whether x1 and x2 are too near each other for corners, and are no shares of an image."""
+    names = [letters(heading) for heading in grid.headings]
+    if "x1" not in names or "x2" not in names:
+        return False
+    first, second = sampled_numbers(grid)[:, [names.index("x1"), names.index("x2")]].T
+    return bool((np.abs(second - first) < _LEAST_SIDE).all() and (np.abs(first) > 1).any())
 
 
 def _has_box_numbers(grid: Grid) -> bool:

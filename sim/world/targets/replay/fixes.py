@@ -27,6 +27,7 @@ from sim.world.targets.replay.strays import find_strays
 
 # What Movebank, R, NumPy and GPS loggers write without a fix
 _NO_FIX = {GLOBE: re.compile(r"|NaN?|-?0([.,]0*)?", re.I), PLANE: re.compile(r"NaN?", re.I)}
+_INVALID = ("false", "no fix")
 _FLOAT = re.compile(r"\d+[.,]\d+(e\+?\d+)?", re.I)  # an id, as NumPy writes one
 
 
@@ -114,11 +115,16 @@ def _without_failed_fixes(table: Table, warnings: list[str]) -> Table:
         table.cells["visible"].values if kind == GLOBE and "visible" in table else [""] * len(table)
     )
     keep = [
-        flag.casefold() != "false" and not (is_blank(first) and is_blank(second))
+        flag.casefold() not in _INVALID and not (is_blank(first) and is_blank(second))
         for flag, first, second in zip(flags, *(table.cells[n].values for n in kind), strict=True)
     ]
     if not any(keep):
-        raise InputError(f"{table.path}: no row has a valid position.")
+        used = " and ".join(map(table.label, kind))
+        advice = table.naming.advice(**dict.fromkeys(kind, "N"))
+        raise InputError(
+            f"{table.path}: no row has a valid position in {used}. If it is in other columns, "
+            f"name them with {advice}, where each N is a heading or a column's number from 1."
+        )
     if all(keep):
         return table
     warnings.append(

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.tables import Table, headings
+from sim.tables.reader import NoTableError
 from sim.tables.table import Cells
 from sim.tables.unpacking import check_lines, check_size
 from sim.world.targets.replay.formats import RecordingText
@@ -22,13 +23,26 @@ _EXTRAS = ("id", "z", "vx", "vy", "visible")
 def read_folder(folder: Path, read: Callable[[Path], RecordingText]) -> RecordingText:
     """A file is a target, named after it, unless its own ids tell all targets apart."""
     paths, passed_over = _files(folder)
-    sources, rows, size = [], 0, 0
+    sources, notes, rows, size = list[RecordingText](), list[NoTableError](), 0, 0
     for path in paths:
-        sources.append(source := read(path))
+        try:
+            sources.append(source := read(path))
+        except NoTableError as error:
+            notes.append(error)
+            continue
+        except InputError as error:
+            if not sources or "Name the columns" not in str(error):
+                raise
+            raise InputError(
+                f"{error} That holds for every file of the folder: give numbers where their "
+                "headings differ, or move this file out."
+            ) from None
         check_lines(folder, rows := rows + len(source.table))
         check_size(folder, size := size + (len(source.grid.sheet.text) if source.grid else 0))
         sources[-1] = replace(source, grid=None)
         _check_alike(sources[0], source)
+    if not sources:
+        raise notes[0]
     tables = [source.table for source in sources]
     cells = {
         name: replace(
@@ -46,12 +60,14 @@ def read_folder(folder: Path, read: Callable[[Path], RecordingText]) -> Recordin
         files=[table.path for table in tables for _ in table.lines],
     )
     remarks = [remark for source in sources for remark in source.remarks][:3]
+    if notes:
+        remarks.append(f"{folder}: passed over {len(notes)} of its files. {notes[0]}")
     if passed_over:
         remarks.append(
             f"{folder}: passed over {len(passed_over)} of its entries, such as {passed_over[0]}: "
             f"only its own files are read, if they end in {', '.join(_SUFFIXES)}."
         )
-    words = f"a folder of {len(paths)} files, the first {sources[0].format}"
+    words = f"a folder of {len(sources)} files, the first {sources[0].format}"
     return RecordingText(table, words, sources[0].rate, None, (*remarks,))
 
 

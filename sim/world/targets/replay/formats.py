@@ -10,13 +10,14 @@ from sim.tables import Table, headings
 from sim.tables.grid import Grid
 from sim.tables.header import Place, words_and_unit
 from sim.tables.naming import Naming
-from sim.tables.places import check_unrepeated, missing_columns, place_columns
+from sim.tables.places import check_unrepeated, counts_rows, missing_columns, place_columns
 from sim.tables.positions import one_kind_of_position
 from sim.tables.reader import open_grid
 from sim.tables.text import quoted
 from sim.world.targets.replay.boxes import refuse_boxes
+from sim.world.targets.replay.clock_columns import better_clock, with_counted_frames
 from sim.world.targets.replay.identity import id_place
-from sim.world.targets.replay.unnamed import unnamed_format
+from sim.world.targets.replay.unnamed import GEOLIFE, unnamed_format
 from sim.world.targets.replay.wide import wide_table
 
 _STATED_RATE = re.compile(
@@ -51,7 +52,8 @@ def read_source(
         return RecordingText(
             table, f"{kind}, {words}".lstrip(", "), rate or _rate(grid), None, (*remarks,)
         )
-    places = place_columns(grid, headings.RECORDING)
+    by_row = counts_rows(grid)
+    places = place_columns(grid, [c for c in headings.RECORDING if not by_row or c.name != "frame"])
     refuse_boxes(grid, places)
     if not grid.headings:
         # Naming only some columns, as to give their unit, leaves the rest to a known format.
@@ -62,22 +64,25 @@ def read_source(
                 n: p for n, p in usual.items() if p.index not in named and n not in naming.choices
             }
             places = free | places
-        if title := _title(grid):
+        if kind != GEOLIFE and (title := _title(grid)):
             remarks.append(f"{path}: passed over {quoted(title)}, which does not fit as a header.")
     elif "id" not in naming.choices:
         places.pop("id", None)
         places |= id_place(grid, places)
     if lacking := _lacking(grid, places):
         raise missing_columns(grid, lacking, places.values())
-    places = _used(grid, places)
+    places = _used(grid, places | better_clock(grid, places))
     check_unrepeated(grid, places.values())
     table = grid.table(list(places.values()))
+    if by_row:
+        table = with_counted_frames(table)
     return RecordingText(table, kind or "a table", _rate(grid), grid, (*remarks,))
 
 
 def _lacking(grid: Grid, places: dict[str, Place]) -> list[str]:
     counts = not grid.headings and all(c.isdigit() and len(c) < 8 for c in grid.sample[-1][:2])
-    lacking = ["frame" if counts else "t"] * (not any(name in places for name in _CLOCKS))
+    has_clock = counts_rows(grid) or any(name in places for name in _CLOCKS)
+    lacking = ["frame" if counts else "t"] * (not has_clock)
     # Without a header, nothing shows that there is no id, unless the user names the rest.
     lacking += ["id"] * (not grid.headings and not places)
     return lacking + one_kind_of_position(grid, places)[1]

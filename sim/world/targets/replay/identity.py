@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -70,6 +71,37 @@ def better_id(
     grid: Grid, table: Table, times: FloatArray, points: FloatArray, now: Steps
 ) -> int | None:
     """The column by which the fixes make the shortest steps, if far shorter than they are now."""
+    best, shortest = None, now.lengths.mean() / 3 if len(now.lengths) else np.inf
+    for index, ids in _unused_columns(grid, table).items():
+        steps = Steps.of(times, ids, points)
+        if 2 * len(steps.lengths) >= len(times) and steps.lengths.mean() < shortest:
+            best, shortest = index, 0.9 * steps.lengths.mean()
+    return best
+
+
+def possible_id(
+    grid: Grid, table: Table, times: FloatArray, points: FloatArray, now: Steps
+) -> int | None:
+    """A column that changes just where the clock starts anew, or is headed like an id.
+
+    A mark on some of one target's fixes is none: to split them by it lengthens the way.
+    """
+    ticks = np.diff(times)
+    restarts = ticks < 0 if (ticks < 0).sum() < (ticks > 0).sum() else ticks > 0
+    for index, ids in _unused_columns(grid, table).items():
+        if not 1 < (count := len(set(ids))) <= len(ids) / 2:
+            continue
+        words = words_and_unit(grid.headings[index])[0] if grid.headings else ()
+        changes = np.array([before != after for before, after in pairwise(ids)])
+        in_blocks = changes.sum() == count - 1 and restarts.any() and changes[restarts].all()
+        is_likely = in_blocks or headings.ID_HINTS.intersection(words[-1:])
+        if is_likely and Steps.of(times, ids, points).lengths.sum() < now.lengths.sum():
+            return index
+    return None
+
+
+def _unused_columns(grid: Grid, table: Table) -> dict[int, tuple[str, ...]]:
+    """Those that could hold ids, in the rows of `table`."""
     used = {cells.reference for cells in table.cells.values()}
     indices = [
         index
@@ -77,16 +109,13 @@ def better_id(
         if grid.reference(index) not in used
         and all(row[index] and not _FRACTION.fullmatch(row[index]) for row in grid.sample[1:])
     ][:_MAX_CANDIDATES]
+    if not indices:
+        return {}
     lines = set(table.lines)
     rows = [[row[index] for index in indices] for line, row in grid.rows() if line in lines]
-    if len(rows) != len(times):
-        return None
-    best, shortest = None, now.lengths.mean() / 3 if len(now.lengths) else np.inf
-    for index, ids in zip(indices, zip(*rows, strict=True), strict=True):
-        steps = Steps.of(times, ids, points)
-        if 2 * len(steps.lengths) >= len(times) and steps.lengths.mean() < shortest:
-            best, shortest = index, 0.9 * steps.lengths.mean()
-    return best
+    return (
+        dict(zip(indices, zip(*rows, strict=True), strict=True)) if len(rows) == len(table) else {}
+    )
 
 
 def _columns(grid: Grid, places: Sequence[Place]) -> list[tuple[str, ...]]:

@@ -13,7 +13,7 @@ from sim.tables.positions import could_be_degrees, degrees_advice
 from sim.tables.text import quoted
 from sim.world.targets.replay.clock import implied_rate
 from sim.world.targets.replay.formats import RecordingText
-from sim.world.targets.replay.identity import better_id, jumps
+from sim.world.targets.replay.identity import better_id, jumps, possible_id
 from sim.world.targets.replay.steps import Steps
 
 _CREEPING = 0.004  # [m/s]; as degrees, that is faster than an airliner
@@ -35,10 +35,17 @@ def check_ids(
     is_instant = "id" not in table and not times.any()
     if source.format.startswith("ETH") and "id" not in naming.choices:
         _check_order(table, names, points, steps)
+    others = {} if table.has_header else table.references()
     if not (numbers_rows or is_instant or jumps(steps)):
+        is_open = "id" not in table and "id" not in naming.choices
+        index = possible_id(grid, table, times, points, steps) if grid and is_open else None
+        if grid and index is not None:
+            yield (
+                f"{table.path} has no column id that is known, so it is read as one target. If "
+                f"it is several, use {naming.advice(**others | {'id': grid.reference(index)})}."
+            )
         return
     index = better_id(grid, table, times, points, steps) if grid else None
-    others = {} if table.has_header else table.references()
     column = "N" if index is None or not grid else grid.reference(index)
     advice = naming.advice(**others | {"id": column})
     advice += ", where N is its heading or its number from 1" * (column == "N")
@@ -58,6 +65,9 @@ def check_ids(
             f"they jump between places.{contents} Name the id column with {advice}."
         )
     if index is not None or np.median(steps.lengths) > 1 or not np.median(steps.intervals):
+        if index is None and not np.median(steps.intervals):
+            finer = naming.advice(**others | {"t": "N"})
+            advice += f". If it is one, its clock is too coarse: name a finer one with {finer}"
         yield (
             f"{table.path}: a target jumps between places, {np.median(steps.lengths):.3g} m at a "
             f"time. If it is really several, an id column was missed: name it with {advice}."

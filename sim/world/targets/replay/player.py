@@ -12,6 +12,7 @@ import numpy as np
 
 from perception.box import Box
 from sim.errors import InputError
+from sim.settings import MAX_ARENA_SIZE
 from sim.tables.naming import Naming
 from sim.tables.text import printable
 from sim.tables.times import DateOrder
@@ -68,7 +69,7 @@ class Replay(TargetMotion):
         if max_gap is not None and max_gap <= 0:
             raise InputError(f"max_gap={max_gap} must be above 0, or null.")
 
-        self._file = file
+        self._file, self._space_scale = file, space_scale
         naming = Naming.parse(columns, "targets.columns", _NAMEABLE)
         path, sheet = Path(file).expanduser(), None if sheet is None else str(sheet)
         fixes = read_fixes(path, fps, encoding, date_order, naming, sheet, keep_strays)
@@ -82,6 +83,11 @@ class Replay(TargetMotion):
             raise InputError(f"skip={skip} must be from 0 to below the file's {length:g} s.")
         low, high = fixes.positions.min(axis=0), fixes.positions.max(axis=0)
         centre = np.zeros(2) if fixes.origin else (low + high) / 2
+        times = (fixes.times - skip) * time_scale
+        self._tracks = Tracks(
+            Fixes(times, fixes.names, (fixes.positions - centre) * space_scale),
+            None if max_gap is None else max_gap * time_scale,
+        )
         self.reading = Reading(
             file=printable(str(file)),
             understood=fixes.understood,
@@ -94,16 +100,11 @@ class Replay(TargetMotion):
             time_scale=time_scale,
             origin=fixes.origin,
             centre=(float(centre[0]), float(centre[1])),
-            warnings=[printable(warning) for warning in fixes.warnings],
+            warnings=[printable(warning) for warning in fixes.warnings + self._tracks.warnings],
         )
         for warning in self.reading.warnings:
             log.warning("Warning: %s", warning)
         log.info("%s", self.reading.line)
-        times = (fixes.times - skip) * time_scale
-        self._tracks = Tracks(
-            Fixes(times, fixes.names, (fixes.positions - centre) * space_scale),
-            None if max_gap is None else max_gap * time_scale,
-        )
         self.duration = self._tracks.end
         self.closed = self._tracks.unbroken
         self.extent = math.floor(2 * np.abs(self._tracks.positions).max()) + 1.0
@@ -116,9 +117,13 @@ class Replay(TargetMotion):
     def start(self, arena: Box, radius: float, rng: np.random.Generator) -> TargetState:
         inside = arena.contains(self._tracks.positions)
         if not inside.all():
+            way_out = "set arena.size=auto, or lower targets.space_scale"
+            if self.extent and self.extent > MAX_ARENA_SIZE:
+                scale = 0.9 * MAX_ARENA_SIZE / self.extent * self._space_scale
+                way_out = f"set arena.size=auto and targets.space_scale={scale:.2g} or lower"
             problem = (
                 f"{1 - inside.mean():.0%} of the fixes in {self._file} lie outside the arena; they "
-                f"need {self.extent:g} m: set arena.size=auto, or lower targets.space_scale."
+                f"need {self.extent:g} m: {way_out}."
             )
             if not inside.any():
                 raise InputError(problem)

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import logging
-
 import numpy as np
 
 from perception.arrays import BoolArray, FloatArray, IntArray
 from sim.world.targets.motion import TargetState
 from sim.world.targets.replay.fixes import Fixes
-
-log = logging.getLogger(__name__)
 
 GAP_IN_INTERVALS = 10  # unless told, a silence this many times a target's usual one is an absence
 _INSTANT = 1e-9  # [s] so that rounding in a clock does not step over a track's first or last fix
@@ -29,7 +25,8 @@ class Tracks:
         self._keys, merged = np.unique(owners * len(self._instants) + ranks, return_inverse=True)
         owners, ranks = np.divmod(self._keys, len(self._instants))
         self._times = self._instants[ranks]  # (n,) [s]
-        self.positions = _mean_positions(fixes, merged)  # (n, 2) [m]
+        self.warnings: list[str] = []
+        self.positions = _mean_positions(fixes, merged, self.warnings)  # (n, 2) [m]
 
         firsts = np.flatnonzero(np.diff(owners, prepend=-1))
         self.arrivals = self._times[firsts]  # (targets,) [s] ascending
@@ -78,16 +75,15 @@ def _numbered(fixes: Fixes) -> tuple[list[str], IntArray]:
     return names, np.array([numbers[name] for name in fixes.names])
 
 
-def _mean_positions(fixes: Fixes, merged: IntArray) -> FloatArray:
+def _mean_positions(fixes: Fixes, merged: IntArray, warnings: list[str]) -> FloatArray:
     """One position for all the fixes of one target at one instant."""
     sums = np.column_stack([np.bincount(merged, axis) for axis in fixes.positions.T])
     means = np.asarray(sums / np.bincount(merged)[:, None])
     spread = np.linalg.norm(fixes.positions - means[merged], axis=1)
     if spread.max() > 1e-6:
-        log.warning(
-            "Simultaneous fixes of a target were averaged. Those of %r lie %.3g m from their mean.",
-            fixes.names[spread.argmax()],
-            spread.max(),
+        warnings.append(
+            "Simultaneous fixes of a target were averaged. Those of "
+            f"{fixes.names[spread.argmax()]!r} lie {spread.max():.3g} m from their mean."
         )
     return means
 

@@ -13,6 +13,7 @@ from sim.tables.header import Place
 from sim.tables.numbers import parse_number, proven_mark
 from sim.tables.places import numbered_places
 
+GEOLIFE = "a GeoLife track"
 _ROS2_WIDTHS = {6: 3, 10: 3, 46: 3, 89: 4}  # stamped points and poses, and odometry: where x is
 
 
@@ -25,6 +26,8 @@ def unnamed_format(grid: Grid) -> tuple[str, dict[str, Place]] | None:
     def found(name: str, **indices: int) -> tuple[str, dict[str, Place]]:
         return name, numbered_places(headings.RECORDING, indices)
 
+    if width == 7 and grid.top[0].strip().lower().startswith("geolife"):
+        return found(GEOLIFE, latitude=0, longitude=1, date=5, t=6)
     if is_numeric.all():
         if width in (8, 17) and _has_quaternions(rows):
             return found("a TUM or EuRoC trajectory (t x y z, quaternion)", t=0, x=1, y=2, z=3)

@@ -13,10 +13,11 @@ from sim.tables.grid import Grid
 from sim.tables.header import Place, locate, words_and_unit
 from sim.tables.layout import Layout, split
 from sim.tables.numbers import is_number, parse_number
-from sim.tables.places import named_place
+from sim.tables.places import ROW, counts_rows, named_place
 from sim.tables.table import METRES, Cells
 from sim.tables.text import quoted
 from sim.tables.unpacking import MAX_LINES
+from sim.world.targets.replay.clock_columns import ROW_ORDER, row_numbers
 
 _AXIS = re.compile(r"(?P<before>.*?)[\W_]*(?<![^\W\d_])T?(?P<axis>[XYZ])_?(?P<after>\d*)", re.I)
 _UNIT_WORDS = {"meters": "m", "centimeters": "cm", "millimeters": "mm"}
@@ -37,6 +38,7 @@ def wide_table(grid: Grid) -> tuple[Table, str, float | None] | None:
     rows = [split(line, layout.separator) for line in grid.top]
     at = next((i for i, row in enumerate(rows) if _is_wide(row)), None)
     if at is None:
+        _refuse_bare_pairs(grid)
         return None
     bodies = _bodies(rows, at)
     first = next((i for i in range(at + 1, len(rows)) if any(map(is_number, rows[i]))), len(rows))
@@ -56,6 +58,24 @@ def wide_table(grid: Grid) -> tuple[Table, str, float | None] | None:
     lone = [row[0] for row in rows[:at] if row and not any(row[1:]) and is_number(row[0])]
     rate = parse_number(lone[-1], ".") if lone else None  # as Vicon states it
     return long, f"a wide table of {names}", rate if rate and 0 < rate < 1e6 else None
+
+
+def _refuse_bare_pairs(grid: Grid) -> None:
+    """A name over each two or three columns, and nothing that says which is x."""
+    names = grid.headings
+    if locate([headings.X, headings.LATITUDE], names):
+        return
+    spanning = [
+        name
+        for index, name in enumerate(names[:-1])
+        if name and not names[index + 1] and any(is_number(row[index + 1]) for row in grid.sample)
+    ]
+    if len(spanning) > 1:
+        raise InputError(
+            f"{grid.where}: this looks like a wide table, with a name over each target's columns "
+            f"but no axes. {grid.contents} Head every column, as in "
+            f"{quoted(spanning[0] + '_x')} and {quoted(spanning[0] + '_y')}."
+        )
 
 
 def _chosen_axes(grid: Grid) -> dict[str, tuple[str, str]] | None:
@@ -127,6 +147,8 @@ def _bodies(rows: Sequence[Sequence[str]], at: int) -> list[_Body]:
 
 
 def _clock(grid: Grid, rows: Sequence[Sequence[str]]) -> Place:
+    if counts_rows(grid):
+        return Place(headings.FRAME, 0, ROW_ORDER)
     for column in (headings.TIME, headings.FRAME):
         choice = grid.naming.choices.get(column.name)
         for row in rows[::-1]:
@@ -139,7 +161,7 @@ def _clock(grid: Grid, rows: Sequence[Sequence[str]]) -> Place:
     raise InputError(
         f"{grid.path} is a wide table, with x and y for each target, but has no column of times "
         f"or frames. {grid.contents} Name it with {grid.naming.advice(t='N')}, or with frame for "
-        "t, where N is its number from 1."
+        f"t, where N is its number from 1; frame:{ROW} takes each row as a frame."
     )
 
 
@@ -186,6 +208,8 @@ def _long_table(
             )
     if not lines:
         raise InputError(f"{grid.path} is a wide table without a single position.")
+    if counts_rows(grid):
+        times = row_numbers(lines)
     found = {
         clock.column.name: Cells(
             clock.column, clock.heading, clock.unit, times, str(clock.index + 1)
