@@ -22,8 +22,9 @@ _NO_ROWS = sparse.csr_array((0, 0))
 
 def spans(starts: IntArray, counts: IntArray) -> IntArray:
     """The ranges `start, ..., start + count - 1`, end to end."""
-    offsets = np.cumsum(counts) - counts
-    return np.asarray(np.repeat(starts - offsets, counts) + np.arange(counts.sum()))
+    ends = counts.cumsum()
+    firsts = (starts + counts - ends).repeat(counts)
+    return np.asarray(firsts + np.arange(len(firsts)))
 
 
 def row_entries(matrix: SparseArray, rows: IntArray) -> tuple[IntArray, IntArray, FloatArray]:

@@ -6,6 +6,7 @@ import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -72,8 +73,8 @@ class Problem:
     @cached_property
     def options(self) -> list[IntArray]:
         """Each robot's trajectory numbers, in rising order."""
-        order = np.argsort(self.owners, kind="stable")
-        return np.split(order, np.cumsum(np.bincount(self.owners))[:-1])
+        order, ends = self.owners.argsort(kind="stable"), np.bincount(self.owners).cumsum()
+        return [order[first:end] for first, end in pairwise([0, *ends.tolist()])]
 
     @cached_property
     def singles(self) -> FloatArray:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planning.arrays import FloatArray, IntArray, every_choice, row_entries, sums_by
+from planning.arrays import FloatArray, IntArray, every_choice, sums_by
 from planning.objectives.separable import SeparableObjective
 from planning.problem import Problem
 
@@ -84,9 +84,10 @@ def _rivals(problem: Problem, trajectory: int) -> list[IntArray]:
     shares = problem.owners != problem.owners[trajectory]
     if isinstance(objective, SeparableObjective):
         seen = np.zeros(objective.column_count)
-        seen[row_entries(objective.exposure, np.array([trajectory]))[1]] = 1
-        shares &= objective.exposure @ seen > 0
-    options = (problem.options[robot] for robot in np.unique(problem.owners[shares]))
+        table = objective.exposure
+        seen[table.indices[table.indptr[trajectory] : table.indptr[trajectory + 1]]] = 1
+        shares &= table @ seen > 0
+    options = (problem.options[robot] for robot in sorted(set(problem.owners[shares].tolist())))
     return [own[shares[own]] for own in options]
 
 
@@ -101,7 +102,7 @@ def _gain_floors(problem: Problem, trajectories: IntArray) -> FloatArray:
             floors[own] = objective.values(together) - objective.values(others[None])
         return floors[trajectories]
     # Column by column, every other robot takes its most exposing trajectory.
-    rows, columns, exposure = row_entries(objective.exposure, np.arange(len(owners)))
-    full, own_part = objective.fullest(owners)
-    gains = objective.rise(full[columns] - own_part, exposure, columns)
+    table, (full, own_part) = objective.exposure, objective.fullest(owners)
+    rows = np.arange(len(owners)).repeat(np.diff(table.indptr))
+    gains = objective.rise(full[table.indices] - own_part, table.data, table.indices)
     return sums_by(rows, gains, len(owners))[trajectories]

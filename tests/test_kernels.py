@@ -12,6 +12,7 @@ from perception.trackers import kernels
 from sim.simulation import Simulation
 from tests.support.runs import FAST
 
+# test_formatting.py holds the twin of sim.recording, which no Simulation calls.
 PACKAGES = ["perception.trackers", "sim.coverage", "sim.vehicles", "sim.world", "sim.world.targets"]
 MISSIONS = [
     [*FAST, "+attack=worst_case", "rounds=3", "sensing.sigma=0.02", "tracker.speed=0.01"],

@@ -88,11 +88,15 @@ class SeparableObjective(Objective):
 
         Also, for each stored entry, its own robot's part of that.
         """
-        rows, columns, exposure = row_entries(self.exposure, np.arange(len(owners)))
-        pairs, pair_of = np.unique(columns * len(owners) + owners[rows], return_inverse=True)
+        table, robots = self.exposure, int(owners.max()) + 1
+        cells = table.indices * np.intp(robots) + owners.repeat(np.diff(table.indptr))
+        if robots * self.column_count <= _FEW_CELLS:
+            pairs, pair_of = np.arange(robots * self.column_count), cells
+        else:
+            pairs, pair_of = np.unique(cells, return_inverse=True)
         most = np.zeros(len(pairs))
-        np.maximum.at(most, pair_of, exposure)
-        return sums_by(pairs // len(owners), most, self.column_count), most[pair_of]
+        np.maximum.at(most, pair_of, table.data)
+        return sums_by(pairs // robots, most, self.column_count), most[pair_of]
 
     def among(self, trajectories: IntArray) -> Objective:
         other = copy.copy(self)
