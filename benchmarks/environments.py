@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 
 import gymnasium
 
@@ -23,6 +24,7 @@ def steps() -> Rows:
         ("`team_env`, fast mode", 1, lambda: _team(_FAST, _STEPS)),
         ("`parallel_env`, fast mode", 1, _parallel),
         ("Two of `team_env` in an `AsyncVectorEnv`, fast mode", 2, _vector),
+        ("Two of `team_env` in processes of their own, fast mode", 2, _apart),
         ("`team_env`, with flight and images", 1, lambda: _team([_ATTACK], _STEPS // 10)),
     ):
         measured = rate()
@@ -59,6 +61,11 @@ def _parallel() -> float:
         env.step({agent: env.action_space(agent).sample() for agent in env.agents})
 
     return _rate(step, _STEPS)
+
+
+def _apart() -> float:
+    with ProcessPoolExecutor(2) as workers:
+        return sum(workers.map(_team, [_FAST] * 2, [_STEPS] * 2))
 
 
 def _vector() -> float:

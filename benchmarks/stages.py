@@ -18,7 +18,7 @@ from sim.world.cameras import Cameras
 # For each stage: its functions, and the compiled calls that are its limit.
 _STAGES = {
     "Flight": ([(loop.Loop, "_fly")], r"pybullet\.(stepSim|applyExternal|getBase)"),
-    "Rendering": ([(Cameras, "capture")], r"<(warp\w+|remap|add|subtract)>"),
+    "Rendering": ([(Cameras, "capture")], r"<(warp\w+|remap|add|subtract)>|_kernels\.resample"),
     "Detection": ([(MarkerDetector, "detect")], r"detectMarkers"),
     "Tracking": ([(LabelledTracker, "update")], r"perception\.trackers\._kernels"),
     "Targets": ([(loop.Loop, "_move_targets")], r"targets\._kernels"),
