@@ -16,7 +16,7 @@ LOWEST := build/lowest
 LOWEST_TESTS := -k "not a_real_board and not rerun_recording" tests/compatibility/test_stored.py \
 	$(addprefix tests/perception/,test_lens.py test_markers.py test_motion.py trackers/test_labelled.py) \
 	$(addprefix tests/planning/,test_api.py planners/test_exact.py) \
-	$(addprefix tests/sim/,config/test_overrides.py env recording/test_files.py \
+	$(addprefix tests/sim/,config/test_overrides.py env recording/test_files.py test_coverage.py \
 		recording/video/test_file.py track/test_command.py vehicles/mavlink/test_link.py \
 		world/targets/replay/test_formats.py)
 
