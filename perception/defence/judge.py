@@ -10,7 +10,7 @@ from perception.defence.base import Verdict
 from perception.defence.scorecard import Record, Scorecard
 
 _SLIGHT = 1 / 3  # evidence below this share of the threshold is chance
-_SUSPECT = 0.4  # and above this share it is worth a check
+_SUSPECT = 0.55  # and above this share it is worth a check; smoke often gives less
 _PROOF = 6  # sharp checks that a camera must pass to be believed again
 _PROBATION = 6  # intervals without evidence that it needs too; twice as many after each relapse
 _LATELY = 4  # [intervals]

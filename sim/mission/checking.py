@@ -23,7 +23,7 @@ def with_checks(
     situation: Situation,
     cost: float,
 ) -> list[int]:
-    """Believed cameras are checked for at most the share `cost` of the plan's worst-case value.
+    """Believed cameras are checked for at most the share `cost` of the plan's value.
 
     A camera that is held back adds nothing to that value, so it joins a witness for free.
     """
@@ -40,27 +40,18 @@ def with_checks(
         return list(chosen)
     witnesses, overlap = np.flatnonzero(~held_back), _Overlap(posed.coverage, situation)
 
-    def value(other: IntArray) -> float:
-        return planning.attack(problem, other.tolist(), "greedy_loss").value
-
-    if due and len(witnesses) > 1 and cost > 0:
-        planned = value(plan)
+    if len(witnesses) > 1 and cost > 0:
+        budget = _Budget(problem, plan)
         for robot, share in due.items():
             others = witnesses[witnesses != robot]
-            if overlap.of(plan[[robot]], plan[others]).max() >= _ENOUGH:
+            own = problem.options[robot]
+            met = overlap.of(own, plan[others]).max(axis=1) >= _ENOUGH
+            if plan[robot] in own[met]:
                 continue
-            own, theirs = (
-                problem.options[robot],
-                np.concatenate([problem.options[o] for o in others]),
-            )
-            changes = [
-                *own[overlap.of(own, plan[others]).max(axis=1) >= _ENOUGH],
-                *theirs[overlap.of(plan[[robot]], theirs)[0] >= _ENOUGH],
-            ]
+            theirs = np.concatenate([problem.options[other] for other in others])
+            changes = [*own[met], *theirs[overlap.of(plan[[robot]], theirs)[0] >= _ENOUGH]]
             plans = [p for change in changes if (p := problem.switched(plan, change)) is not None]
-            values = [value(other) for other in plans]
-            if plans and max(values) >= (1 - share) * planned:
-                plan = plans[int(np.argmax(values))]
+            plan = max(budget.within(share, plans), key=budget.guaranteed, default=plan)
 
     ends = situation.candidates.ends
     for robot in np.flatnonzero(held_back).tolist():
@@ -72,6 +63,31 @@ def with_checks(
                 plan = other
                 break
     return [int(trajectory) for trajectory in plan]
+
+
+class _Budget:
+    """What a changed plan must keep of the planner's, under the worst attack and under none.
+
+    The worst case alone would let the best drone, which it takes for lost, fly anywhere for free.
+    """
+
+    def __init__(self, problem: planning.Problem, planned: IntArray) -> None:
+        self._problem, self._planned = problem, planned
+
+    def within(self, share: float, plans: list[IntArray]) -> list[IntArray]:
+        """Those that give up at most this share of either value."""
+        if not plans:
+            return []
+        whole, *values = self._problem.objective.values(np.array([self._planned, *plans]))
+        return [
+            plan
+            for plan, value in zip(plans, values, strict=True)
+            if value >= (1 - share) * whole
+            and self.guaranteed(plan) >= (1 - share) * self.guaranteed(self._planned)
+        ]
+
+    def guaranteed(self, plan: IntArray) -> float:
+        return planning.attack(self._problem, plan.tolist(), "greedy_loss").value
 
 
 class _Overlap:
