@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,6 +21,9 @@ _GATE = 3.0  # look-alikes are followed up to this many times the top speed
 _ACCELERATION = 10.0  # that no drone exceeds sideways [m/s^2]
 _RIM = 0.15  # beyond the searched ground, where a target may still be seen in part [widths]
 _SWAY = 0.1  # of a view as its camera tilts [widths]
+
+_Key = tuple[int, bool]  # a target, and whether that number is its label
+_Look = tuple[float, Detections, set[_Key]]  # with its time [s] and its targets
 
 
 @dataclass(slots=True)
@@ -46,42 +50,62 @@ class CameraTracks:
         """`numbers` names look-alikes, and is shared by all cameras."""
         self._widest: tuple[float, float, Region] | None = None  # area, time and ground
         self._camera, self._tolerances, self._numbers = camera, tolerances, numbers
-        self._tracks: dict[tuple[int, bool], _Track] = {}  # by target, and whether it is a label
-        self._last: tuple[float, Detections, set[tuple[int, bool]]] | None = None
-        self._path: list[tuple[float, complex]] = []  # the last centres of the searched ground
+        self._tracks: dict[_Key, _Track] = {}
+        self._last: _Look | None = None
+        self._path: deque[tuple[float, complex]] = deque(maxlen=3)  # of the ground's centre
         self._leaps: list[bool] = []  # in this interval
         self._looks = 0  # in this interval
         self._claimed = 0.0  # the largest variance in this interval [m^2]
 
     def add(self, time: float, look: Detections) -> None:
         self._looks += 1
-        tolerances, area = self._tolerances, look.searched.area
+        area = look.searched.area
         if self._widest is None or area > self._widest[0]:
             self._widest = area, time, look.searched
+        box, width, seen = bounds(look.searched), math.sqrt(area), set[_Key]()
+        if len(look.positions):
+            seen.update(self._follow(time, look, box, _RIM * width if area > 0 else math.inf))
+        last, self._last = self._last, (time, look, seen)
+        if last is not None and last[2] != seen:
+            self._note_blinks(last, self._last)
+        if 0 < area < math.inf:
+            self._note_leap(time, box, width)
+
+    def _follow(self, time: float, look: Detections, box: Box, rim: float) -> list[_Key]:
+        """Add each detection to its track. It may lie up to `rim` [m] outside the box."""
+        tolerances, tracks = self._tolerances, self._tracks
         places = [complex(x, y) for x, y in look.positions.tolist()]
-        claimed = [max(xx, yy) for (xx, _), (_, yy) in look.covariances.tolist()]
-        self._claimed = max([self._claimed, *claimed])
-        variances = [min(variance, tolerances.largest_variance) for variance in claimed]
+        variances = [xx if xx > yy else yy for (xx, _), (_, yy) in look.covariances.tolist()]
+        if (claimed := max(variances)) > self._claimed:
+            self._claimed = claimed
+        if claimed > tolerances.largest_variance:
+            variances = [min(variance, tolerances.largest_variance) for variance in variances]
         if look.labels is None:
-            keys = self._associate(time, places, max(variances, default=0.0))
+            keys = self._associate(time, places, max(variances))
         else:
             keys = [(label, True) for label in look.labels.tolist()]
-        box, width = bounds(look.searched), math.sqrt(area)
+        left, right, bottom, top = (
+            box.x_min - rim,
+            box.x_max + rim,
+            box.y_min - rim,
+            box.y_max + rim,
+        )
         for key, place, variance in zip(keys, places, variances, strict=True):
-            track = self._tracks.get(key)
+            track = tracks.get(key)
             if track is None:
-                track = self._tracks[key] = _Track(time, place, variance)
-            reach = tolerances.reach(time - track.time, variance + track.variance)
-            track.jumped |= abs(place - track.place) > reach
-            track.outside |= area > 0 and not is_inside(box, place, -_RIM * width)
+                track = tracks[key] = _Track(time, place, variance)
+            elif (moved := abs(place - track.place)) > tolerances.tolerance:  # the least reach
+                track.jumped |= moved > tolerances.reach(
+                    time - track.time, variance + track.variance
+                )
+            if not (left < place.real < right and bottom < place.imag < top):
+                track.outside |= rim < math.inf
             track.time, track.place, track.variance = time, place, variance
             track.count += 1
             track.times += time
             track.places += place
             track.variances += variance
-        self._note_blinks(time, look, set(keys))
-        if 0 < area < math.inf:
-            self._note_leap(time, box, width)
+        return keys
 
     def end_interval(self, outcomes: Outcomes) -> View | None:
         """None if the camera was off."""
@@ -113,9 +137,7 @@ class CameraTracks:
         self._widest, self._looks, self._claimed, self._leaps = None, 0, 0.0, []
         return view
 
-    def _associate(
-        self, time: float, places: list[complex], variance: float
-    ) -> list[tuple[int, bool]]:
+    def _associate(self, time: float, places: list[complex], variance: float) -> list[_Key]:
         known = [(key, track) for key, track in self._tracks.items() if not key[1]]
         found = {}
         if known and places:
@@ -130,12 +152,9 @@ class CameraTracks:
             }
         return [found.get(row) or (next(self._numbers), False) for row in range(len(places))]
 
-    def _note_blinks(self, time: float, look: Detections, seen: set[tuple[int, bool]]) -> None:
+    def _note_blinks(self, earlier: _Look, later: _Look) -> None:
         """Targets that are in only one of two looks, though well inside the ground of both."""
-        last, self._last = self._last, (time, look, seen)
-        if last is None:
-            return
-        then, before, seen_before = last
+        (then, before, seen_before), (time, look, seen) = earlier, later
         blinked = []
         for key in (seen ^ seen_before) & self._tracks.keys():
             track, other = self._tracks[key], before if key in seen else look
@@ -152,15 +171,18 @@ class CameraTracks:
 
     def _note_leap(self, time: float, box: Box, width: float) -> None:
         """Whether the searched ground is too far from where it was heading."""
-        tolerances, centre = (
-            self._tolerances,
-            complex(box.x_min + box.x_max, box.y_min + box.y_max) / 2,
-        )
-        path = self._path = [*self._path[-2:], (time, centre)]
-        if len(path) == 3 and path[0][0] < path[1][0] and tolerances.variances:
-            (first, start), (then, last) = path[:2]
+        centre = complex(box.x_min + box.x_max, box.y_min + box.y_max) / 2
+        tolerances, path = self._tolerances, self._path
+        path.append((time, centre))
+        if len(path) < 3 or not tolerances.variances:
+            return
+        (first, start), (then, last), _ = path
+        if first < then:
             ratio = (time - then) / (then - first)
-            variance = tolerances.variance_of(self._camera) * (1 + (1 + ratio) ** 2 + ratio**2)
             swerve = _ACCELERATION * (time - then) * (time - first) / 2 + _SWAY * width
-            miss = abs(centre - last - ratio * (last - start))
-            self._leaps.append(miss > swerve + tolerances.reach(0.0, variance))
+            excess = abs(centre - last - ratio * (last - start)) - swerve
+            gain = 1 + (1 + ratio) ** 2 + ratio**2  # of the variance, by extrapolating
+            self._leaps.append(
+                excess > 0
+                and excess > tolerances.reach(0.0, gain * tolerances.variance_of(self._camera))
+            )

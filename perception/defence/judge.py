@@ -55,13 +55,21 @@ class Judge:
             else:
                 doubted.update(blamed)
             record = scorecard.weigh(self._distrusted | doubted)
-        # A suspicion is dropped once it has been checked, however long its evidence lingers.
-        unsettled = record.confirmations[:_LATELY].sum(axis=0) < _PROOF / 2
-        unsettled |= record.scores(_LATELY) > _SLIGHT * self._threshold
-        suspected = set(np.flatnonzero(unsettled & (scores > _SUSPECT * self._threshold)).tolist())
+        suspected = {
+            camera
+            for camera, score in enumerate(scores.tolist())
+            if score > _SUSPECT * self._threshold and self._is_unsettled(record, camera)
+        }
         unchecked = self._overdue(record) - ignored - suspected
         groups = self._distrusted, doubted, suspected, unchecked
         return Verdict(*(tuple(sorted(group)) for group in groups))
+
+    def _is_unsettled(self, record: Record, camera: int) -> bool:
+        """A suspicion is dropped once it has been checked, however long its evidence lingers."""
+        return bool(
+            record.confirmations[:_LATELY, camera].sum() < _PROOF / 2
+            or record.scores(_LATELY)[camera] > _SLIGHT * self._threshold
+        )
 
     def _culprits(self, camera: int, record: Record, ignored: set[int]) -> list[int]:
         """The camera; and another, if the case rests on that one's word, which is no better."""
@@ -81,8 +89,10 @@ class Judge:
 
     def _accomplices(self, record: Record, ignored: set[int], most: int) -> list[int]:
         """Several liars each make the other's failures look usual, until all are left out."""
-        ranked = [camera for camera in record.most_contradicted() if camera not in ignored]
         minority = (self._scorecard.cameras - len(ignored) - 1) // 2
+        if minority < 2:
+            return []
+        ranked = [camera for camera in record.most_contradicted() if camera not in ignored]
         for count in range(2, min(most, minority, len(ranked)) + 1):
             scores = self._scorecard.weigh(ignored.union(ranked[:count])).scores()
             if scores[ranked[:count]].min() >= self._threshold:

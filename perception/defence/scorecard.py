@@ -11,6 +11,7 @@ A lie may start at any time, so each kind's evidence is the largest sum up to no
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import IntEnum, auto
@@ -18,7 +19,7 @@ from functools import cached_property
 
 import numpy as np
 
-from perception.arrays import BoolArray, FloatArray, IntArray
+from perception.arrays import BoolArray, FloatArray
 
 NOBODY = -1  # the witness where a camera is checked against the prior
 
@@ -45,11 +46,13 @@ class Check(IntEnum):
 
 
 _SHARP = [Check.PLACE, Check.MISS, Check.UNCONFIRMED]  # passing these proves something
+_IS_SHARP = np.array([check in _SHARP for check in Check], dtype=float)
 _MISSES = [Check.MISS, Check.OLD_MISS, Check.VAGUE_MISS]
 _UNCONFIRMED = [Check.UNCONFIRMED, Check.OLD_UNCONFIRMED, Check.VAGUE_UNCONFIRMED]
 _ALONE = [Check.JUMP, Check.LEAP, Check.OUTSIDE, Check.STRANGER, Check.BLINK, Check.OWN_MISS]
-_FOR_WITNESS = np.arange(len(Check))
-_FOR_WITNESS[_MISSES] = _UNCONFIRMED
+_IS_ALONE = np.array([check in _ALONE for check in Check])
+_FOR_WITNESS = dict(zip(_MISSES, _UNCONFIRMED, strict=True))
+_CHECKS = len(Check)
 
 # The rate p at which honest cameras are taken to fail a check before any is seen, and at least.
 _RATES = np.tile([0.01, 0.003], (len(Check), 1))
@@ -71,6 +74,7 @@ _ABSENCES = [
     {Check.BLINK: 0.6},  # flickers
 ]
 _SHARES = np.array([[way.get(c, 0.0) for c in Check] for way in _CONTRADICTIONS + _ABSENCES])
+_PASS_RATIOS = np.log1p(-_SHARES.T)  # (checks, ways) [nats]
 
 
 class Outcomes:
@@ -100,7 +104,7 @@ class Record:
     @cached_property
     def confirmations(self) -> FloatArray:
         """How many sharp checks were passed, (intervals, cameras)."""
-        return np.asarray(self.counts[:, :, _SHARP, 0].sum(axis=2))
+        return np.asarray(self.counts[..., 0] @ _IS_SHARP)
 
     def worst(self, camera: int, intervals: int) -> float:
         """The most evidence against it in any stretch of the latest intervals [nats]."""
@@ -109,7 +113,7 @@ class Record:
 
     def most_contradicted(self) -> list[int]:
         """The cameras that fail over a third of their sharp checks, the worst first."""
-        passed, failed = self.counts[:, :, _SHARP].sum(axis=(0, 2)).T
+        passed, failed = (_IS_SHARP @ self.counts.sum(axis=0)).T
         shares = failed / (passed + failed + _FIRST_WEIGHT)
         return [camera for camera in np.argsort(-shares).tolist() if shares[camera] > 1 / 3]
 
@@ -126,50 +130,50 @@ class Scorecard:
         self.cameras = 0  # one more than the highest number so far
         self._intervals = intervals
         self._now = -1
-        self._rows = np.empty((6, 0), dtype=np.int64)  # interval, check, camera, witness, failed, n
+        # A check between two cameras is entered for each. A column has the interval, the camera,
+        # its witness, 2 * check + failed, how many such checks, and how many count for the team.
+        self._entries = np.empty((6, 0), dtype=np.int64)
 
     def add(self, outcomes: Outcomes) -> None:
-        self._now += 1
-        new = np.array([(self._now, *key, n) for key, n in outcomes.counts.items()], dtype=np.int64)
-        new = new.reshape(-1, 6).T
-        self.cameras = max(self.cameras, int(new[2:4].max(initial=-1)) + 1)
-        kept = np.searchsorted(self._rows[0], self._now - self._intervals, side="right")
-        self._rows = np.concatenate([self._rows[:, kept:], new], axis=1)
+        now = self._now = self._now + 1
+        new: list[int] = []
+        for (check, camera, witness, failed), n in outcomes.counts.items():
+            other = NOBODY if witness == camera else witness
+            new += now, camera, other, 2 * check + failed, n, n
+            if other != NOBODY:
+                new += now, other, camera, 2 * _FOR_WITNESS.get(check, check) + failed, n, 0
+        self.cameras = max(self.cameras, max(new[1::6], default=-1) + 1)
+        kept = self._entries[0].searchsorted(now - self._intervals, side="right")
+        added = np.array(new, dtype=np.int64).reshape(-1, 6).T
+        self._entries = np.concatenate([self._entries[:, kept:], added], axis=1)
 
     def forget(self, camera: int) -> None:
-        self._rows = self._rows[:, (self._rows[2:4] != camera).all(axis=0)]
+        self._entries = self._entries[:, (self._entries[1:3] != camera).all(axis=0)]
 
     def opponents(self, camera: int) -> set[int]:
         """The other cameras with which it has failed a check."""
-        pairs = self._rows[2:4, self._rows[4] == 1]
-        return set(pairs[:, (pairs == camera).any(axis=0)].ravel().tolist()) - {camera, NOBODY}
+        _, judged, witness, outcome, *_ = self._entries
+        return set(witness[(judged == camera) & (outcome % 2 == 1)].tolist()) - {NOBODY}
 
     def weigh(self, ignored: Collection[int]) -> Record:
         """The `ignored` cameras are judged too, but their word counts against nobody."""
-        interval, check, camera, witness, failed, count = self._rows
+        interval, camera, witness, outcome, count, for_team = self._entries
         heard = np.ones(self.cameras + 1, dtype=bool)  # the last is NOBODY
-        heard[list(ignored)] = False
-        alone = camera == witness
-        shape = min(self._now + 1, self._intervals), self.cameras, len(Check), 2
-        first = (self._now - interval) * self.cameras
-
-        def tally(who: IntArray, kinds: IntArray, counted: BoolArray) -> FloatArray:
-            cells = ((first + who) * len(Check) + kinds) * 2 + failed
-            sums = np.bincount(cells[counted], count[counted], minlength=int(np.prod(shape)))
-            return sums.reshape(shape).astype(float)
-
-        own = tally(camera, check, alone | heard[witness])
-        counts = own + tally(
-            witness, _FOR_WITNESS[check], ~alone & (witness != NOBODY) & heard[camera]
+        if ignored:
+            heard[list(ignored)] = False
+            count, for_team = count * heard[witness], for_team * (heard[camera] & heard[witness])
+        shape = min(self._now + 1, self._intervals), self.cameras, _CHECKS, 2
+        cells = ((self._now - interval) * self.cameras + camera) * (2 * _CHECKS) + outcome
+        counts = (
+            np.bincount(cells, count, math.prod(shape)).reshape(shape).astype(float, copy=False)
         )
-        sound = heard[camera] & heard[witness]
-        team = np.bincount((check * 2 + failed)[sound], count[sound], 2 * len(Check))
-        rates = _honest_rates(team.reshape(-1, 2).astype(float), counts.sum(axis=0), heard[:-1])
+        team = np.bincount(outcome, for_team, 2 * _CHECKS).reshape(-1, 2)
+        rates = _honest_rates(team, counts.sum(axis=0), heard[:-1])
 
         weights = _MOST_AT_ONCE / np.maximum(counts[..., 0] + counts[..., 1], _MOST_AT_ONCE)
         passes, failures = weights * counts[..., 0], weights * counts[..., 1]
         gains = np.log1p(_SHARES.T * (1 / rates[..., None] - 1))  # (cameras, checks, ways)
-        ratios = (failures.swapaxes(0, 1) @ gains).swapaxes(0, 1) + passes @ np.log1p(-_SHARES.T)
+        ratios = (failures.swapaxes(0, 1) @ gains).swapaxes(0, 1) + passes @ _PASS_RATIOS
         return Record(counts, ratios.cumsum(axis=0))
 
 
@@ -180,11 +184,13 @@ def _honest_rates(team: FloatArray, own: FloatArray, heard: BoolArray) -> FloatA
     """
     involved = own * heard[:, None, None]
     others = team - involved
-    others[:, _MISSES] -= involved[:, _UNCONFIRMED]
-    others[:, _UNCONFIRMED] = others[:, _MISSES]
+    misses, unconfirmed = (slice(checks[0], checks[-1] + 1) for checks in (_MISSES, _UNCONFIRMED))
+    others[:, misses] -= involved[:, unconfirmed]
+    others[:, unconfirmed] = others[:, misses]
     first, least = _RATES.T
-    rates = (others[..., 1] + _FIRST_WEIGHT * first) / (others.sum(axis=2) + _FIRST_WEIGHT)
+    passed, failed = others[..., 0], others[..., 1]
+    rates = (failed + _FIRST_WEIGHT * first) / (passed + failed + _FIRST_WEIGHT)
     if len(own) > 1:  # a fault that most cameras show, heard or not, is no lie
-        alone = own[:, _ALONE, 1] / np.maximum(own[:, _ALONE].sum(axis=2), 1)
-        rates[:, _ALONE] = np.maximum(rates[:, _ALONE], np.sort(alone, axis=0)[(len(own) - 1) // 2])
+        shares = own[..., 1] / np.maximum(own[..., 0] + own[..., 1], 1)
+        least = np.maximum(least, _IS_ALONE * np.sort(shares, axis=0)[(len(own) - 1) // 2])
     return np.asarray(np.maximum(rates, least))

@@ -103,6 +103,9 @@ class TrustDefence(Defence):
 
     def _enforce(self, verdict: Verdict) -> None:
         """Take back what newly blamed cameras said, and put back what the acquitted said."""
+        if not (verdict.held_back or self._since):
+            self._verdict = verdict
+            return
         if self._cameras.keys() <= set(verdict.held_back):  # a blind team could settle nothing
             verdict = replace(verdict, doubted=(), suspected=verdict.doubted)
         withdrawn = {
