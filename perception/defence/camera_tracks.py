@@ -11,7 +11,7 @@ import numpy as np
 
 from perception.box import Box
 from perception.defence.scorecard import Check, Outcomes
-from perception.defence.sightings import Sighting, View, bounds, is_inside
+from perception.defence.sightings import Sighting, View, area_of, bounds, is_inside
 from perception.defence.tolerances import Tolerances
 from perception.detector import Detections
 from perception.matching import assign
@@ -59,7 +59,7 @@ class CameraTracks:
 
     def add(self, time: float, look: Detections) -> None:
         self._looks += 1
-        area = look.searched.area
+        area = area_of(look.searched)
         if self._widest is None or area > self._widest[0]:
             self._widest = area, time, look.searched
         box, width, seen = bounds(look.searched), math.sqrt(area), set[_Key]()
@@ -134,6 +134,8 @@ class CameraTracks:
             outcomes.add(Check.SILENCE, camera, camera, failed=False)
             tolerances.variances[camera] = self._claimed
         view = None if self._widest is None else View(camera, *self._widest[1:], sightings)
+        if view is not None and view.width > 0:
+            tolerances.widths[camera] = view.width
         self._widest, self._looks, self._claimed, self._leaps = None, 0, 0.0, []
         return view
 

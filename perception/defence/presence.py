@@ -79,15 +79,14 @@ class Presence:
         """Each view and sighting, one of them new, whose target was most likely in that view."""
         old_views, old_sightings = len(self._views), len(self._sightings)
         new = [seen for view in new_views for seen in view.sightings if not seen.fleeting]
-        new_views = [view for view in new_views if view.searched.area > 0]
+        new_views = [view for view in new_views if view.width > 0]
         self._views += new_views
         self._sightings += new
-        added = []
+        added, tolerances = [], self._tolerances
         for view in new_views:
-            box, variance = bounds(view.searched), self._tolerances.variance_of(view.camera)
-            added.append(
-                (box.x_min, box.y_min, box.x_max, box.y_max, view.time, variance, view.width)
-            )
+            box, width = bounds(view.searched), tolerances.width_of(view)
+            variance = tolerances.variance_of(view.camera)
+            added.append((box.x_min, box.y_min, box.x_max, box.y_max, view.time, variance, width))
         self._view_table = np.concatenate([self._view_table, np.array(added).reshape(-1, 7).T], 1)
         self._sighting_table = np.concatenate([self._sighting_table, _table(new)], 1)
         return sorted(
@@ -146,12 +145,12 @@ class Presence:
         if elapsed <= FRESH * self._interval:
             return Check.MISS
         reach = self._tolerances.reach(elapsed, sighting.variance)
-        vague = not sighting.labelled and reach > _PATCH * view.width
+        vague = not sighting.labelled and reach > _PATCH * self._tolerances.width_of(view)
         return Check.VAGUE_MISS if vague else Check.OLD_MISS
 
     def _is_new_miss(self, time: float, since: float, view: View, sighting: Sighting) -> bool:
         """One patch of smoke hides its targets together, and again and again."""
-        near = _PATCH * view.width
+        near = _PATCH * self._tolerances.width_of(view)
         for camera, then, place in self._misses:
             if camera == view.camera and then > since and abs(place - sighting.place) < near:
                 return False

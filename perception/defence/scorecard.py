@@ -51,7 +51,7 @@ _MISSES = [Check.MISS, Check.OLD_MISS, Check.VAGUE_MISS]
 _UNCONFIRMED = [Check.UNCONFIRMED, Check.OLD_UNCONFIRMED, Check.VAGUE_UNCONFIRMED]
 _ALONE = [Check.JUMP, Check.LEAP, Check.OUTSIDE, Check.STRANGER, Check.BLINK, Check.OWN_MISS]
 _IS_ALONE = np.array([check in _ALONE for check in Check])
-_FOR_WITNESS = dict(zip(_MISSES, _UNCONFIRMED, strict=True))
+_FOR_WITNESS: dict[int, int] = dict(zip(_MISSES, _UNCONFIRMED, strict=True))
 _CHECKS = len(Check)
 
 # The rate p at which honest cameras are taken to fail a check before any is seen, and at least.
@@ -167,7 +167,7 @@ class Scorecard:
         counts = (
             np.bincount(cells, count, math.prod(shape)).reshape(shape).astype(float, copy=False)
         )
-        team = np.bincount(outcome, for_team, 2 * _CHECKS).reshape(-1, 2)
+        team = np.bincount(outcome, for_team, 2 * _CHECKS).reshape(-1, 2).astype(float)
         rates = _honest_rates(team, counts.sum(axis=0), heard[:-1])
 
         weights = _MOST_AT_ONCE / np.maximum(counts[..., 0] + counts[..., 1], _MOST_AT_ONCE)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +40,18 @@ def is_well_formed(look: Detections, world: Box, needs_labels: bool) -> bool:
         ):
             return False
     return True
+
+
+def tidied(look: Detections) -> Detections:
+    """A well-formed look without the faults that an honest one may have, but a tracker trips on."""
+    count, colours = len(look.positions), look.colours
+    if not count and (_shape(look.positions), _shape(look.covariances)) != ((0, 2), (0, 2, 2)):
+        look = replace(look, positions=np.zeros((0, 2)), covariances=np.zeros((0, 2, 2)))
+    if colours is not None and (
+        _shape(colours) != (count, 2, 3) or ((colours < 0) | np.isinf(colours)).any()
+    ):
+        look = replace(look, colours=None)
+    return look
 
 
 def _shape(array: object) -> tuple[int, ...] | None:

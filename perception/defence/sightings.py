@@ -35,11 +35,19 @@ class View(NamedTuple):
     @property
     def width(self) -> float:
         """Of a square of the same area [m]."""
-        return float(self.searched.area**0.5)
+        return float(area_of(self.searched) ** 0.5)
 
 
 def bounds(region: Region) -> Box:
     return region if isinstance(region, Box) else Box(*region.low.tolist(), *region.high.tolist())
+
+
+def area_of(region: Region) -> float:
+    """The loops of an outline that crosses itself can cancel, though it holds ground [m^2]."""
+    area = region.area
+    return (
+        area if area or isinstance(region, Box) or len(region.corners) < 4 else bounds(region).area
+    )
 
 
 def is_inside(region: Region, place: complex, margin: float) -> bool:
@@ -47,7 +55,7 @@ def is_inside(region: Region, place: complex, margin: float) -> bool:
     x, y = place.real, place.imag
     if isinstance(region, Box):
         return min(x - region.x_min, region.x_max - x, y - region.y_min, region.y_max - y) > margin
-    return region.area > 0 and bool(depths_in(region, np.array([[x, y]]))[0] > margin)
+    return area_of(region) > 0 and bool(depths_in(region, np.array([[x, y]]))[0] > margin)
 
 
 def depths_in(polygon: Polygon, points: FloatArray) -> FloatArray:

@@ -15,7 +15,7 @@ from perception.defence.judge import Judge
 from perception.defence.places import Places
 from perception.defence.presence import Presence
 from perception.defence.scorecard import NOBODY, Check, Outcomes, Scorecard
-from perception.defence.screening import is_well_formed
+from perception.defence.screening import is_well_formed, tidied
 from perception.defence.sightings import Sighting
 from perception.defence.tolerances import Tolerances
 from perception.detector import Detections
@@ -80,8 +80,8 @@ class TrustDefence(Defence):
             if camera not in self._cameras:
                 self._cameras[camera] = CameraTracks(camera, self._tolerances, self._numbers)
             if is_well_formed(look, self._world, self._needs_labels):
-                sound[camera] = look
-                self._cameras[camera].add(time, look)
+                sound[camera] = tidied(look)
+                self._cameras[camera].add(time, sound[camera])
             else:
                 self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
         self._history.update(time, sound, self._since)

@@ -9,7 +9,10 @@ import pytest
 from perception import Box, Polygon, Prior
 from perception.defence.history import History
 from perception.defence.trust import TrustDefence
+from perception.trackers.assigned import AssignedTracker
+from perception.trackers.phd import PhdTracker
 from tests.support.looks import ARENA, frames, look
+from tests.support.looks import started as with_prior
 
 TARGETS = np.array([(x, y) for x in (-2, 0, 2) for y in (-2, 0, 2)], dtype=float)
 GROUND = Box.square(6)
@@ -72,6 +75,40 @@ def test_two_cameras_outvote_a_third_that_always_lied(lie, labelled, ground):
     verdicts = watch(started(), 0, 6, {1: lie}, labelled=labelled, ground=ground)
     assert (verdicts[-1].distrusted, verdicts[-1].doubted) == ((1,), ())
     assert all(set(verdict.distrusted) <= {1} for verdict in verdicts)
+
+
+def test_claiming_more_ground_excuses_no_more_misses():
+    def blind(true):
+        return replace(empty(true), searched=Box.square(1e3))
+
+    def caught(lie):
+        verdicts = watch(started(), 0, 6, {1: lie})
+        return [verdict.distrusted for verdict in verdicts].index((1,))
+
+    assert caught(blind) <= caught(empty)
+
+
+def test_an_outline_that_crosses_itself_is_judged_by_the_ground_that_it_holds():
+    bow = Polygon(Box.square(8).corners[[0, 2, 1, 3]])
+    assert bow.area == 0
+    verdicts = watch(started(), 0, 10, {1: lambda true: replace(empty(true), searched=bow)})
+    assert verdicts[-1].distrusted == (1,)
+
+
+@pytest.mark.parametrize("tracker", [PhdTracker, AssignedTracker])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"positions": np.zeros(0), "covariances": np.zeros(0)},
+        {"colours": np.zeros((2, 2, 3))},
+        {"colours": np.full((9, 2, 3), -99.0)},
+    ],
+    ids=["flat", "too few colours", "negative colours"],
+)
+def test_untidy_arrays_do_not_break_the_tracker(tracker, fault):
+    defence = started(with_prior(tracker(), TARGETS), known=True)
+    watch(defence, 0, 1, {1: lambda true: replace(true, **fault)}, labelled=False)
+    assert defence.tracker.estimates().count == pytest.approx(9, abs=1)
 
 
 def test_two_who_tell_one_story_are_outvoted_by_three():

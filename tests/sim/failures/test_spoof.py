@@ -118,7 +118,8 @@ def test_honest_cameras_in_smoke_are_believed():
     assert not any(record.distrusted for record in records)
 
 
-def test_a_check_costs_no_more_than_it_may():
+@pytest.mark.parametrize("cost", [0.05, 0.15])
+def test_a_check_costs_no_more_than_it_may(cost):
     with Simulation(*FAST, "planner=refined", "alpha=1") as simulation:
         simulation.reset()
         changed = 0
@@ -127,12 +128,13 @@ def test_a_check_costs_no_more_than_it_may():
             situation = replace(situation, verdict=Verdict(suspected=(round_ % 4,)))
             plan = list(planning.solve(posed.problem, "refined").trajectories)
             assert with_checks(plan, posed, situation, cost=0.0) == plan
-            checked = with_checks(plan, posed, situation, cost=0.15)
-            before, after = (planning.attack(posed.problem, p).value for p in (plan, checked))
-            assert after >= 0.85 * before
+            checked = with_checks(plan, posed, situation, cost)
+            for problem in (posed.problem, posed.problem.with_alpha(0)):
+                before, after = (planning.attack(problem, p).value for p in (plan, checked))
+                assert after >= (1 - cost) * before
             changed += checked != plan
             simulation.step()
-    assert changed
+    assert changed or cost < 0.15
 
 
 def test_spells_are_counted_in_the_files(tmp_path):
