@@ -72,6 +72,7 @@ class TrustDefence(Defence):
         )
         self._starts = deque([0.0], maxlen=intervals)  # of the intervals, the latest first [s]
         self._since: dict[int, float] = {}  # from when each camera is held back [s]
+        self._pending: list[tuple[float, dict[int, Detections]]] = []  # this interval's looks
         self._verdict = Verdict()
 
     def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
@@ -81,9 +82,9 @@ class TrustDefence(Defence):
                 self._cameras[camera] = CameraTracks(camera, self._tolerances, self._numbers)
             if is_well_formed(look, self._world, self._needs_labels):
                 sound[camera] = tidied(look)
-                self._cameras[camera].add(time, sound[camera])
             else:
                 self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
+        self._pending.append((time, sound))
         self._history.update(time, sound, self._since)
         if time >= self._starts[0] + self._interval - _INSTANT:
             self._end_interval(time)
@@ -93,6 +94,10 @@ class TrustDefence(Defence):
         return self._verdict
 
     def _end_interval(self, time: float) -> None:
+        for taken, looks in self._pending:  # quicker in one go than between the tracker's steps
+            for camera, look in looks.items():
+                self._cameras[camera].add(taken, look)
+        self._pending.clear()
         outcomes, self._outcomes = self._outcomes, Outcomes()
         ended = [tracks.end_interval(outcomes) for tracks in self._cameras.values()]
         views = [view for view in ended if view is not None]

@@ -125,7 +125,9 @@ def test_a_check_costs_no_more_than_it_may(cost):
         changed = 0
         for round_ in range(6):
             posed, situation = simulation._started.assessment().posed, simulation.situation
-            situation = replace(situation, verdict=Verdict(suspected=(round_ % 4,)))
+            situation = replace(
+                situation, verdict=Verdict(suspected=(round_ % 4, (round_ + 1) % 4))
+            )
             plan = list(planning.solve(posed.problem, "refined").trajectories)
             assert with_checks(plan, posed, situation, cost=0.0) == plan
             checked = with_checks(plan, posed, situation, cost)
