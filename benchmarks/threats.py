@@ -6,13 +6,16 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from benchmarks.tables import Rows, run_sections
-from perception import Detections, Frame
+from perception import Box, Detections, Frame
+from perception.blobs import BlobDetector
 from perception.markers import MarkerDetector
-from sim.mission.records import FrameRecord, Observer
+from perception.polygon import Region
+from sim.mission.records import FrameRecord, Observer, RoundRecord
 from sim.simulation import Simulation
 
 _SEEDS = range(10)
@@ -21,6 +24,8 @@ _ONE_OF_FOUR, _TWO_OF_EIGHT = ("alpha=1",), ("team.size=8", "alpha=2")
 _LOOKALIKE = ("detector=blobs", "tracker=phd")
 _KINDS = ("shift", "drift", "position", "phantom", "flood", "hide", "swap", "replay", "greedy")
 _TWO_ROUNDS = 6.0  # [s]
+_ALTITUDE, _ALTITUDE_STEP = 3.0, 0.75  # of the default team, which tell a frame's camera [m]
+_TURN = math.radians(20)
 
 
 class _Catches(Observer):
@@ -46,6 +51,17 @@ class _Catches(Observer):
     def in_time(self) -> str:
         delays = [caught.get(c, math.inf) - at[c] for at, caught in self.runs for c in at]
         return f"{sum(delay <= _TWO_ROUNDS for delay in delays)} of {len(delays)}"
+
+
+class _Distrusted(Observer):
+    def __init__(self) -> None:
+        self.runs: list[list[tuple[int, int]]] = []  # round and camera
+
+    def on_start(self, *_: object) -> None:
+        self.runs.append([])
+
+    def on_round(self, record: RoundRecord) -> None:
+        self.runs[-1] += [(record.round, camera) for camera in record.distrusted]
 
 
 def _fly(
@@ -175,19 +191,92 @@ def images() -> Rows:
         yield lie, *_against(run, base), f"{run['false_accusations']} of {run['camera_rounds']}"
 
 
+class Wrapping:
+    """Wraps a detector, and falsifies the lowest `liars` cameras from round 3 on."""
+
+    def __init__(self, lie: str, liars: int, **options: Any) -> None:
+        self._detector = (BlobDetector if "colour" in options else MarkerDetector)(**options)
+        self.gives_labels = self._detector.gives_labels
+        self._lie, self._liars = lie, liars
+        self._grounds: dict[int, Region] = {}  # that each honest camera last searched
+
+    def detect(self, frame: Frame) -> Detections:
+        look, (*centre, height) = self._detector.detect(frame), frame.camera.position
+        camera = round((height - _ALTITUDE) / _ALTITUDE_STEP)
+        if camera >= self._liars:
+            self._grounds[camera] = look.searched
+        if camera >= self._liars or frame.time < _TWO_ROUNDS + 1e-6:
+            return look
+        if self._lie == "turn":
+            cos, sin = math.cos(_TURN), math.sin(_TURN)
+            turned = (look.positions - centre) @ np.array([[cos, sin], [-sin, cos]])
+            return replace(look, positions=centre + turned)
+        if self._lie == "everywhere":
+            return replace(look, searched=Box.square(1e3))
+        shown = np.zeros(len(look.positions), dtype=bool)
+        for ground in self._grounds.values():
+            shown |= ground.grown(0.3).contains(look.positions)
+        labels = None if look.labels is None else look.labels[shown]
+        return Detections(
+            look.time, look.positions[shown], look.covariances[shown], labels, look.searched
+        )
+
+
+def _wrapped(liars: int, *overrides: str, seeds: Iterable[int] = _SEEDS) -> Rows:
+    yield "Lie", "`tracked`, trust", "`gospa`, trust", "Caught", "By round 4", "False"
+    common = ("vehicle=kinematic", *overrides, "rounds=12")
+    dark = ("+attack=spoof", "attack.kind=dark", f"attack.cameras={list(range(liars))}")
+    base = _fly(*common, *dark, seeds=seeds)
+    yield "dark, no defence", f"{base['tracked']:.2f}", f"{base['gospa']:.2f}", "", "", ""
+    for lie in ("turn", "everywhere", "unwatched"):
+        detector = "detector._target_=benchmarks.threats.Wrapping", f"+detector.lie={lie}"
+        seen = _Distrusted()
+        options = *common, *detector, f"+detector.liars={liars}", "defence=trust"
+        run = _fly(*options, seeds=seeds, observers=[seen])
+        firsts = [
+            min((number for number, camera in pairs if camera == liar), default=math.inf)
+            for pairs in seen.runs
+            for liar in range(liars)
+        ]
+        yield (
+            *(lie, *_against(run, base)),
+            f"{sum(map(math.isfinite, firsts))} of {len(firsts)}",
+            sum(first <= 4 for first in firsts),
+            sum(camera >= liars for pairs in seen.runs for _, camera in pairs),
+        )
+
+
+def wrapped_four() -> Rows:
+    """Rendered images: one liar of four, through a detector that wraps the real one."""
+    return _wrapped(1, *_ONE_OF_FOUR)
+
+
+def wrapped_eight() -> Rows:
+    """The same for two liars of eight."""
+    return _wrapped(2, *_TWO_OF_EIGHT)
+
+
+def wrapped_lookalike() -> Rows:
+    """The same for two liars of eight and look-alike targets, over seeds 0 to 2."""
+    return _wrapped(2, *_TWO_OF_EIGHT, *_LOOKALIKE, seeds=range(3))
+
+
 def speed() -> Rows:
     """Processor time of a round when nobody lies, over seeds 0 to 2, taken in turns."""
     yield "Mode", "None [ms]", "Trust [ms]", "Ratio"
-    for name, mode in (("Images and physics", ()), ("Fast mode", _FAST)):
+    for name, mode, repeats in (("Images and physics", (), 2), ("Fast mode", _FAST, 10)):
         case = (*mode, *_ONE_OF_FOUR, "rounds=20")
         _fly(*case, "rounds=1", seeds=[0])  # loads what is imported late
         turns = [
             [_fly(*case, f"defence={d}", seeds=[seed])["seconds"] for d in ("none", "trust")]
-            for seed in range(3)
+            for seed in [0, 1, 2] * repeats
         ]
         bare, run = 1e3 * np.mean(turns, axis=0) / 20
         yield name, f"{bare:.1f}", f"{run:.1f}", f"{run / bare:.2f}"
 
 
 if __name__ == "__main__":
-    run_sections(four, eight, four_lookalike, eight_lookalike, honest, images, speed)
+    run_sections(
+        *(four, eight, four_lookalike, eight_lookalike, honest, images),
+        *(wrapped_four, wrapped_eight, wrapped_lookalike, speed),
+    )
