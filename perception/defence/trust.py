@@ -15,7 +15,7 @@ from perception.defence.judge import Judge
 from perception.defence.places import Places
 from perception.defence.presence import Presence
 from perception.defence.scorecard import NOBODY, Check, Outcomes, Scorecard
-from perception.defence.screening import is_well_formed
+from perception.defence.screening import is_well_formed, tidied
 from perception.defence.sightings import Sighting
 from perception.defence.tolerances import Tolerances
 from perception.detector import Detections
@@ -72,6 +72,7 @@ class TrustDefence(Defence):
         )
         self._starts = deque([0.0], maxlen=intervals)  # of the intervals, the latest first [s]
         self._since: dict[int, float] = {}  # from when each camera is held back [s]
+        self._pending: list[tuple[float, dict[int, Detections]]] = []  # this interval's looks
         self._verdict = Verdict()
 
     def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
@@ -80,10 +81,10 @@ class TrustDefence(Defence):
             if camera not in self._cameras:
                 self._cameras[camera] = CameraTracks(camera, self._tolerances, self._numbers)
             if is_well_formed(look, self._world, self._needs_labels):
-                sound[camera] = look
-                self._cameras[camera].add(time, look)
+                sound[camera] = tidied(look)
             else:
                 self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
+        self._pending.append((time, sound))
         self._history.update(time, sound, self._since)
         if time >= self._starts[0] + self._interval - _INSTANT:
             self._end_interval(time)
@@ -93,6 +94,10 @@ class TrustDefence(Defence):
         return self._verdict
 
     def _end_interval(self, time: float) -> None:
+        for taken, looks in self._pending:  # quicker in one go than between the tracker's steps
+            for camera, look in looks.items():
+                self._cameras[camera].add(taken, look)
+        self._pending.clear()
         outcomes, self._outcomes = self._outcomes, Outcomes()
         ended = [tracks.end_interval(outcomes) for tracks in self._cameras.values()]
         views = [view for view in ended if view is not None]
@@ -103,6 +108,9 @@ class TrustDefence(Defence):
 
     def _enforce(self, verdict: Verdict) -> None:
         """Take back what newly blamed cameras said, and put back what the acquitted said."""
+        if not (verdict.held_back or self._since):
+            self._verdict = verdict
+            return
         if self._cameras.keys() <= set(verdict.held_back):  # a blind team could settle nothing
             verdict = replace(verdict, doubted=(), suspected=verdict.doubted)
         withdrawn = {
