@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
-from perception.arrays import FloatArray, IntArray
+from perception.arrays import BoolArray, FloatArray, IntArray
 from perception.camera import Frame
 from perception.polygon import Region
 
@@ -20,6 +20,16 @@ class Detections:
     labels: IntArray | None  # (n,), or None where targets look alike
     searched: Region  # ground on which a target would have been reported
     colours: FloatArray | None = None  # (n, 2, 3) RGB of each lower and upper half [grey levels]
+
+    def only(self, kept: BoolArray) -> Detections:
+        """The same look with some of its detections."""
+        return replace(
+            self,
+            positions=self.positions[kept],
+            covariances=self.covariances[kept],
+            labels=None if self.labels is None else self.labels[kept],
+            colours=None if self.colours is None else self.colours[kept],
+        )
 
 
 class Detector(Protocol):

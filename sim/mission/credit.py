@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -76,10 +75,4 @@ def _common(honest: Detections, told: Detections) -> Detections:
     same = (honest.positions[:, None] == told.positions).all(axis=2)
     if honest.labels is not None and told.labels is not None:
         same &= np.equal.outer(honest.labels, told.labels)
-    kept = same.any(axis=1)
-    return replace(
-        honest,
-        positions=honest.positions[kept],
-        covariances=honest.covariances[kept],
-        labels=None if honest.labels is None else honest.labels[kept],
-    )
+    return honest.only(same.any(axis=1))

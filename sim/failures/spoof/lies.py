@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from perception.arrays import BoolArray, FloatArray, IntArray
+from perception.arrays import FloatArray, IntArray
 from perception.detector import Detections
 from sim.failures.base import ReportContext
 from sim.typed import Between
@@ -73,14 +73,14 @@ class Story:
             case "flood":
                 low, high = look.searched.low, look.searched.high
                 spots = np.reshape([self._spots[id_] for id_ in targets.ids.tolist()], (-1, 2))
-                empty = _only(look, np.zeros(len(look.positions), dtype=bool))
+                empty = look.only(np.zeros(len(look.positions), dtype=bool))
                 return self._with(empty, camera, low + spots * (high - low), targets.ids)
             case "hide":
                 if not len(targets.ids):
                     return look
                 gaps = np.linalg.norm(look.positions[:, None] - targets.positions, axis=2)
                 found = targets.ids[gaps.argmin(axis=1)].tolist()
-                return _only(look, np.array([not self._hidden[id_] for id_ in found], dtype=bool))
+                return look.only(np.array([not self._hidden[id_] for id_ in found], dtype=bool))
             case "swap":
                 if look.labels is None:
                     return look
@@ -98,16 +98,8 @@ class Story:
             positions=np.concatenate([look.positions, places]),
             covariances=np.concatenate([look.covariances, np.tile(noise, (len(places), 1, 1))]),
             labels=None if look.labels is None else np.concatenate([look.labels, labels]),
+            colours=None,
         )
-
-
-def _only(look: Detections, kept: BoolArray) -> Detections:
-    return replace(
-        look,
-        positions=look.positions[kept],
-        covariances=look.covariances[kept],
-        labels=None if look.labels is None else look.labels[kept],
-    )
 
 
 def _directions(count: int, rng: np.random.Generator) -> FloatArray:

@@ -170,3 +170,22 @@ def test_the_budget_sets_how_many_lie():
 def test_misfits_are_refused(overrides, message):
     with pytest.raises(InputError, match=message):
         Simulation(*overrides.split())
+
+
+class ColouredDetector(MarkerDetector):
+    def detect(self, frame):
+        look = super().detect(frame)
+        return replace(look, colours=np.full((len(look.positions), 2, 3), 100.0))
+
+
+@pytest.mark.parametrize("kind", ["phantom", "flood", "hide"])
+def test_a_lie_that_changes_the_count_keeps_colours_in_step(kind):
+    overrides = "vehicle=kinematic", "tracker=assigned", "camera.rate=1", f"attack.kind={kind}"
+    seen = Frames()
+    with Simulation(*SPOOF, *overrides, "attack.first_round=1", observers=[seen]) as simulation:
+        simulation.mission.detector.__class__ = ColouredDetector
+        simulation.reset()
+        simulation.step()
+    looks = [shot.detections for frame in seen.frames for shot in frame.shots.values()]
+    assert any(look.colours is not None for look in looks)
+    assert all(look.colours is None or len(look.colours) == len(look.positions) for look in looks)
