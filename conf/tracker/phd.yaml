@@ -10,8 +10,8 @@ first_guess: 10.0  # spread over the arena when there is no prior; looks overrul
 birth_rate: 0.02  # anywhere in an open arena [targets/s]
 lifetime: 600.0  # mean time until a target in an open arena vanishes where it is [s]
 learn_motion: false  # learn a map of velocities from the targets that are followed
-map_cell: 2.0  # side of that map's cells [m]
+map_cell: 2.0  # side of that map's cells; those of the occupancy map are a quarter of it [m]
 kernel: 0.15  # standard deviation at which a Gaussian kernel is split [m]
 vaguest: 0.7  # root mean square error beyond which a target is counted but given no position [m]
 samples: 64  # kernels, and forecast paths, for each expected target [count]
-learn_arrivals: true  # in an open arena, learn where and how often unseen targets turn up
+learn_arrivals: true  # in an open arena, learn which ground targets use, and how many turn up

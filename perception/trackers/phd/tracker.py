@@ -83,7 +83,7 @@ class PhdTracker:
             covering = np.clip(prior.arena.area / (5 * self._kernel**2), *STREAM_KERNELS)
             unseen, guess = float(covering) / self._samples, len(prior.positions) or unseen
             sigma = self._motion.velocity_sigma
-            self._stream = Stream(prior.arena, unseen, guess, sigma, self._map_cell / 2)
+            self._stream = Stream(prior.arena, unseen, guess, sigma, self._map_cell)
         positions, variance = prior.positions.T, prior.sigma**2 + VARIANCE_FLOOR
         known = self._numbered(kernels(positions, variance, self._map.at(positions), 1.0))
         self._mixture = known if len(prior.positions) else self._unseen(unseen)
@@ -103,7 +103,7 @@ class PhdTracker:
         self._take_in(looks, centres, dt)
         self._mixture.weights[: len(factors)] /= factors
         if self._stream is not None:
-            self._stream.learn(self._mixture, weights, dt)
+            self._stream.learn(self._mixture, weights, looks, dt, self._rng)
         if self._unseen_density is not None:
             discovered, unseen_change = self._seen_and_unseen() - before
             unseen = self._mixture.origins == UNSEEN
@@ -131,8 +131,9 @@ class PhdTracker:
         count = min(self._kernel_count(due), STREAM_KERNELS[1])
         paths = np.concatenate([paths, self._stream.coming(np.asarray(horizons), count, rng)])
         weights = np.append(samples.weights, np.full(count, due / max(count, 1)))
-        unseen = np.append(samples.origins == UNSEEN, np.ones(count, dtype=bool))
-        weights[unseen] *= self._stream.along(paths[unseen])
+        origins = np.append(samples.origins, np.full(count, UNSEEN))
+        vague = origins < 0
+        weights[vague] *= self._stream.along(paths[vague], origins[vague])
         return Forecast(paths, weights, None)
 
     def _take_in(self, looks: Sequence[Detections], centres: FloatArray, dt: float) -> None:
@@ -161,7 +162,7 @@ class PhdTracker:
         """By what each kernel's weight is multiplied to give targets."""
         if self._stream is None:
             return np.ones(len(self._mixture.weights))
-        return self._stream.factors(self._mixture)
+        return self._stream.factors(self._mixture.states[:2], self._mixture.origins)
 
     def _renumber(self) -> FloatArray:
         """Give up on targets that have spread too far, and close the gaps between origins.

@@ -22,6 +22,7 @@ from perception.trackers.motion import Motion
 from perception.trackers.phd import PhdTracker, update
 from perception.trackers.phd.association import unclaimed
 from perception.trackers.phd.mixture import Mixture, merged
+from perception.trackers.phd.occupancy import OccupancyMap
 from perception.trackers.phd.update import Sensor, correct
 from tests.support.looks import frames, look, mass, started, watch
 
@@ -254,3 +255,26 @@ def test_learns_where_and_how_many_targets_come_in(per_second):
     assert door > 5 * far_side > 0
     now = tracker.forecast(np.zeros(1)).weights.sum()
     assert now == pytest.approx(tracker.estimates().count, rel=0.1)
+
+
+@pytest.mark.parametrize("cameras", [1, 2])
+def test_occupancy_is_the_density_whatever_the_cameras_and_cells(cameras):
+    rng, view = np.random.default_rng(0), Box(-0.2, -0.2, 0.9, 0.9)  # holds no cell's centre
+    occupancy = OccupancyMap(Box.square(10), 2.5, first_guess=1, renewal=0.2)
+    for time in frames(0, 400):
+        truth = rng.uniform(-1, 1, (rng.poisson(4), 2))  # 1 a square metre, also beside the view
+        occupancy.learn([look(time, truth, view)] * cameras, 0.2, rng)
+    assert occupancy.density[occupancy.cells(np.ones((2, 1)))] == pytest.approx(2.5**2, rel=0.2)
+
+
+def test_targets_that_leave_by_a_door_inside_the_arena_leave_the_count():
+    """They cross the camera's view and vanish just beyond it, on ground that it saw unused."""
+    tracker = started(PhdTracker(speed=1, memory=10, samples=16, learn_arrivals=True), closed=False)
+    errors = []
+    for time in frames(0, 60):
+        x = time - np.arange(-4, 60) - 5
+        truth = np.column_stack([x, np.sin(7 * np.arange(64)) / 2])[(x > -5) & (x < -1)]
+        box = Box.square(10) if time < 30 else Box(-5, -5, -1, 5)
+        tracker.update(time, [look(time, truth, box)])
+        errors.append(tracker.estimates().count - len(truth))
+    assert abs(np.mean(errors[-50:])) < 3  # of the 6 that would be there without the door
