@@ -90,11 +90,11 @@ def commands() -> Rows:
 
 
 def fast() -> Rows:
-    """The default patrol under `worst_case`. Medians of three interleaved runs."""
+    """The default patrol under `worst_case`. Medians of five interleaved runs."""
     rates: dict[str, list[float]] = {}
     with _release() as release, tempfile.TemporaryDirectory() as folder:
         long = [_ATTACK, _PLAIN, *_FAST, "rounds=1000"]
-        for _ in range(3):
+        for _ in range(5):
             for name, rate in {
                 f"{RELEASE}'s loop, with images and physics": _run(release, [_ATTACK, _PLAIN])[1],
                 "`sim.run`, 1,000 rounds, with imports and CSV files": 1000 / _run(_ROOT, long)[0],

@@ -83,7 +83,7 @@ def quality() -> Rows:
 
 
 def swarm() -> Rows:
-    """Without attack or video, each in a process of its own. The largest flies 5 rounds, not 50."""
+    """Without attack or video, each in a process of its own. Medians of interleaved runs."""
     yield (
         "Run",
         "Drones",
@@ -91,15 +91,19 @@ def swarm() -> Rows:
         "Ratio",
         "Peak memory [MB]",
     )
-    costs = []
-    for name, drones, extra in (
+    teams = (
         ("Default patrol", 4, []),
-        ("Swarm", 64, ["+scenario=swarm"]),
+        ("Swarm", 64, ["+scenario=swarm", "rounds=10"]),
         ("Largest team", 256, _LARGEST),
-    ):
-        (run,), megabytes = with_peak_memory(run_seeds, extra, [0])
-        summary = run.summary
-        costs.append(1000 * summary["wall_seconds"] / summary["sim_seconds"] / drones)
+    )
+    repeats = [
+        [with_peak_memory(run_seeds, extra, [0]) for *_, extra in teams] for _ in range(_REPEATS)
+    ]
+    costs = []
+    for (name, drones, _), runs in zip(teams, zip(*repeats, strict=True), strict=True):
+        paces = [run.summary["wall_seconds"] / run.summary["sim_seconds"] for (run,), _ in runs]
+        costs.append(1000 * statistics.median(paces) / drones)
+        megabytes = max(peak for _, peak in runs)
         yield name, drones, f"{costs[-1]:.1f}", f"{costs[-1] / costs[0]:.2f}", f"{megabytes:.0f}"
 
 

@@ -24,6 +24,9 @@ class Verdict:
         return self.distrusted + self.doubted
 
 
+_ALL_TRUSTED = Verdict()
+
+
 class Defence:
     """Feeds the tracker. By itself, it believes every camera."""
 
@@ -37,4 +40,4 @@ class Defence:
     def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
         """Take in one look for each working camera, by the camera's number."""
         self.tracker.update(time, list(looks.values()))
-        return Verdict()
+        return _ALL_TRUSTED

@@ -65,7 +65,7 @@ def worst_attack(problem: Problem, chosen: IntArray, steps: int, deadline: Deadl
         verdict = _enumerate(problem, chosen, deadline)
     else:
         verdict = _estimate(objective, chosen, alpha, steps, deadline)
-    found = Attack.on(problem, chosen, np.flatnonzero(~verdict.alive))
+    found = Attack.on(problem, chosen, (~verdict.alive).nonzero()[0].tolist())
     exact = verdict.exact or found.value <= verdict.floor + margin(found.value)
     return replace(found, exact=exact, lower_bound=found.value if exact else verdict.floor)
 
