@@ -35,9 +35,11 @@ def _box_counts(boxes: Sequence[Box], states: FloatArray) -> IntArray:
     lows = np.array([box.low for box in boxes])
     highs = np.nextafter(np.array([box.high for box in boxes]), np.inf)
     x_edges, y_edges = np.sort(np.concatenate([lows, highs]), axis=0).T
-    x_inside = (lows[:, :1] <= x_edges) & (x_edges < highs[:, :1])  # (boxes, edges)
-    y_inside = (lows[:, 1:] <= y_edges) & (y_edges < highs[:, 1:])
-    table = (x_inside.T.astype(float) @ y_inside).astype(np.int64)
+    # Summed up from the corners, as a product of matrices would set BLAS's threads spinning.
+    steps = np.zeros((len(x_edges), len(y_edges)), dtype=np.int64)
+    for x, y, sign in ((lows, lows, 1), (lows, highs, -1), (highs, lows, -1), (highs, highs, 1)):
+        np.add.at(steps, (x_edges.searchsorted(x[:, 0]), y_edges.searchsorted(y[:, 1])), sign)
+    table = steps.cumsum(axis=0).cumsum(axis=1)
     # A point below every edge gets index -1: the last cell, which is empty too.
     rows = np.searchsorted(x_edges, states[0], side="right") - 1
     columns = np.searchsorted(y_edges, states[1], side="right") - 1

@@ -70,7 +70,7 @@ class Stream:
         places, origins = mixture.states[:2, changed], mixture.origins[changed]
         unseen, change = origins == UNSEEN, change[changed]
         kept = np.array([1.0, math.exp(-dt / RECENT)])
-        self._found = kept * self._found + (change * ~unseen) @ self.factors(places, origins)
+        self._found = kept * self._found + (change * ~unseen * self.factors(places, origins)).sum()
         searched = np.bincount(self._map.cells(places), -change * unseen, len(self._map.density))
         self._searched = kept[:, None] * self._searched + searched / self._full
         self._map.learn(looks, dt, rng)

@@ -115,7 +115,8 @@ class PhdTracker:
         families = merged(seen, groups, len(origins))
         sharp = families.spreads[0].sum(axis=0) <= self._vaguest**2
         positions = families.states[:2, sharp & (families.weights >= LOCATED)].T
-        return Estimates(None, positions, None, float(self._mixture.weights @ self._factors()))
+        count = (self._mixture.weights * self._factors()).sum()  # a long dot sets BLAS spinning
+        return Estimates(None, positions, None, float(count))
 
     def forecast(self, horizons: FloatArray) -> Forecast:
         rng = np.random.default_rng([self._forecast_seed, self._updates])
