@@ -17,6 +17,10 @@ _WITH_UNIT = re.compile(r"(?P<where>.+?)\s*(?::\s*(?P<unit>[^:]+)|[(\[](?P<insid
 _NUMBER = re.compile(r"[0-9]{1,6}")
 
 
+class ColumnsNeededError(InputError):
+    """The refusal advises a key that names the columns."""
+
+
 def place_columns(grid: Grid, columns: Sequence[Column]) -> dict[str, Place]:
     choices, places = grid.naming.choices, dict[str, Place]()
     for column in columns:
@@ -121,7 +125,7 @@ def missing_columns(grid: Grid, names: Sequence[str], taken: Iterable[Place]) ->
     notes += [f"frame:{ROW} takes each row as a frame"] * (guesses.get("t") == "N")
     notes += ["id:null says that all rows are one target"] * ("id" in guesses and "t" in guesses)
     notes += ["t stands for frame where that column has times"] * ("frame" in guesses)
-    return InputError(f"{problem} {grid.contents} {advice} ({'; '.join(notes)}).")
+    return ColumnsNeededError(f"{problem} {grid.contents} {advice} ({'; '.join(notes)}).")
 
 
 def _guesses(grid: Grid, names: Sequence[str], headings: Sequence[str]) -> dict[str, str]:

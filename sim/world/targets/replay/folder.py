@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.tables import Table, headings
+from sim.tables.places import ColumnsNeededError
 from sim.tables.reader import NoTableError
 from sim.tables.table import Cells
 from sim.tables.unpacking import check_lines, check_size
@@ -30,8 +31,8 @@ def read_folder(folder: Path, read: Callable[[Path], RecordingText]) -> Recordin
         except NoTableError as error:
             notes.append(error)
             continue
-        except InputError as error:
-            if not sources or "Name the columns" not in str(error):
+        except ColumnsNeededError as error:
+            if not sources:
                 raise
             raise InputError(
                 f"{error} That holds for every file of the folder: give numbers where their "
