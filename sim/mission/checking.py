@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -73,6 +74,7 @@ class _Budget:
 
     def __init__(self, problem: planning.Problem, planned: IntArray) -> None:
         self._problem, self._planned = problem, planned
+        self._attacked = cache(partial(planning.attack, problem, attacker="greedy_loss"))
 
     def within(self, share: float, plans: list[IntArray]) -> list[IntArray]:
         """Those that give up at most this share of either value."""
@@ -87,7 +89,7 @@ class _Budget:
         ]
 
     def guaranteed(self, plan: IntArray) -> float:
-        return planning.attack(self._problem, plan.tolist(), "greedy_loss").value
+        return self._attacked(tuple(plan.tolist())).value
 
 
 class _Overlap:
