@@ -106,7 +106,7 @@ class Clouds:
 
     def miss(self, searched: Sequence[Region], seen: IntArray) -> None:
         """Bayes' rule for all rows but the `seen`: no camera reported them in what it searched."""
-        marks = ~np.zeros(len(self._absence), dtype=bool)
+        marks = np.ones(len(self._absence), dtype=bool)
         marks[seen] = False
         clouds = self.weights, self._hidden, self._absence
         unseen = 1 - self._visibility.detection_probability

@@ -61,7 +61,10 @@ class Motion:
         rng: np.random.Generator,
         flow: tuple[FloatArray, FloatArray] | None = None,
     ) -> None:
-        """Move samples in place, by at most `LONGEST_STEP`, heedless of walls."""
+        """Move samples in place, by at most `LONGEST_STEP`, heedless of walls.
+
+        `flow` is the mean and the variance, each (2, ...), of the velocity that they tend to.
+        """
         (kept, spread), noise = self._change(dt), normals(states.size // 2, rng)
         if flow is not None:
             spreads = np.sqrt((1 - kept**2) * flow[1])

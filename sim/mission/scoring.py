@@ -102,7 +102,7 @@ class Scorer:
         theorem, apart = None, self._settings.team.separation > 0
         if plan is not None and posed is not None:
             hit = [robot for robot, drone in enumerate(decision.drones) if drone in attacked]
-            before = planning.Attack.on(posed.detections, plan.trajectories, ()).value
+            before = posed.detections.objective.value(plan.trajectories)
             after = planning.Attack.on(posed.detections, plan.trajectories, hit).value
             worst_case = worst_attack(posed.detections, np.array(plan.trajectories), STEPS, NEVER)
             worst, exact = worst_case.value, exact and worst_case.exact

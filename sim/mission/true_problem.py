@@ -8,6 +8,7 @@ import numpy as np
 
 import planning
 from perception.box import Box
+from sim.coverage import cover
 from sim.mission.decision import enters
 from sim.mission.mission import Mission
 from sim.vehicles.legs import progress
@@ -32,5 +33,5 @@ def true_problem(
     for frame, state in enumerate(states):
         paths[np.searchsorted(ids, state.ids), frame] = state.positions
     paths = paths[~enters(paths, settings.camera.fixed_footprints)]
-    seen = planning.cover_paths(candidates, flown, paths, footprint).sign()
+    seen = cover(candidates, flown, paths, footprint).sign()
     return planning.Problem(planning.ExpectedDetections(seen), candidates.owners, alpha)
