@@ -18,7 +18,7 @@ from perception.ranges import require_between, require_positive
 from perception.tracker import Forecast
 from perception.trackers.coverage import cover_counts
 from perception.trackers.kernels import place_moments, refill_clouds, weigh_misses
-from perception.trackers.motion import Motion, roll_out
+from perception.trackers.motion import Motion, advance, roll_out
 from perception.trackers.sampling import TINY, bank_for, systematic
 from perception.trackers.walls import Walls
 
@@ -95,7 +95,7 @@ class Clouds:
         refill_clouds(*clouds, *fill, room, self._motion.velocity_sigma, bank, self._rng)
 
     def predict(self, dt: float) -> None:
-        bounced = self._motion.advance(self.states, dt, self._walls, self._rng)
+        bounced = advance(self.states, dt, self._motion, self._walls, self._rng)
         forgotten = -math.expm1(-dt / self._visibility.hidden_time)
         self._hidden *= 1 - forgotten
         self._hidden += forgotten * self._visibility.hidden_share
@@ -104,10 +104,9 @@ class Clouds:
             self._absence = np.minimum(self._absence + leaving.sum(axis=1), 1.0)
             self.weights = self.weights - leaving + TINY
 
-    def miss(self, searched: Sequence[Region], seen: IntArray) -> None:
-        """Bayes' rule for all rows but the `seen`: no camera reported them in what it searched."""
-        marks = np.ones(len(self._absence), dtype=bool)
-        marks[seen] = False
+    def miss(self, searched: Sequence[Region], missed: BoolArray) -> None:
+        """Bayes' rule for the `missed` rows, which no camera reported in what it `searched`."""
+        marks = missed.copy()  # the kernel leaves the worn rows marked
         clouds = self.weights, self._hidden, self._absence
         unseen = 1 - self._visibility.detection_probability
         cameras = cover_counts(searched, self.states)

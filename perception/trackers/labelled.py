@@ -66,7 +66,9 @@ class LabelledTracker(ABC):
         self._updates += 1
         seen = self._take_in(fused, doubt=MISREAD)
         if looks:
-            self._clouds.miss([look.searched for look in looks], seen)
+            missed = np.ones(len(self._rows), dtype=bool)
+            missed[seen] = False
+            self._clouds.miss([look.searched for look in looks], missed)
         if self._clouds.least_presence < FORGOTTEN:
             self._keep(self._clouds.presence >= FORGOTTEN)
 

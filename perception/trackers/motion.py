@@ -21,8 +21,7 @@ from perception.trackers.walls import Walls
 
 LONGEST_STEP = 0.5  # [s] samples cross a longer interval in several steps
 
-# From places, (2, ...), to the mean and the variance of the velocity that samples tend to there.
-Flow = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+Step = Callable[[FloatArray, float, np.random.Generator], None]  # as `Motion.step`
 
 
 @dataclass(frozen=True)
@@ -65,45 +64,43 @@ class Motion:
 
         `flow` is the mean and the variance, each (2, ...), of the velocity that they tend to.
         """
-        (kept, spread), noise = self._change(dt), normals(states.size // 2, rng)
+        (kept, spread), noise = self.change(dt), normals(states.size // 2, rng)
         if flow is not None:
             spreads = np.sqrt((1 - kept**2) * flow[1])
             noise, spread = (1 - kept) * flow[0] + noise.reshape(states[2:].shape) * spreads, 1.0
         move_samples(states, noise, dt, kept, spread)
 
-    def _change(self, dt: float) -> tuple[float, float]:
+    def change(self, dt: float) -> tuple[float, float]:
         """The share of a velocity that is kept over `dt`, and the spread added to it [m/s]."""
         kept = math.exp(-dt / self.memory)
         return kept, self.velocity_sigma * math.sqrt(1 - kept**2)
 
-    def advance(
-        self,
-        states: FloatArray,
-        dt: float,
-        walls: Walls,
-        rng: np.random.Generator,
-        flow: Flow | None = None,
-    ) -> BoolArray:
-        """Move samples in place for `dt`, and return which of them met a wall and bounced."""
-        bounced = np.zeros(states.shape[1:], dtype=bool)
-        steps = math.ceil(dt / LONGEST_STEP)
-        dt, bank = dt / max(steps, 1), bank_for(2 * bounced.size)
-        for _ in range(steps):
-            if flow is None:
-                drift_samples(states, dt, *self._change(dt), walls.corners, bank, rng, bounced)
-            else:
-                self.step(states, dt, rng, flow(states[:2]))
-                walls.reflect(states, bounced)
-        return bounced
+
+def advance(
+    states: FloatArray, dt: float, step: Step | Motion, walls: Walls, rng: np.random.Generator
+) -> BoolArray:
+    """Move samples in place for `dt`, and return which of them met a wall and bounced.
+
+    A `Motion` is faster than its `step`: one kernel then draws, moves and bounces.
+    """
+    bounced = np.zeros(states.shape[1:], dtype=bool)
+    steps = math.ceil(dt / LONGEST_STEP)
+    dt, bank = dt / max(steps, 1), bank_for(2 * bounced.size)
+    for _ in range(steps):
+        if isinstance(step, Motion):
+            drift_samples(states, dt, *step.change(dt), walls.corners, bank, rng, bounced)
+        else:
+            step(states, dt, rng)
+            walls.reflect(states, bounced)
+    return bounced
 
 
 def roll_out(
     states: FloatArray,
     horizons: FloatArray,
-    motion: Motion,
+    step: Step | Motion,
     walls: Walls,
     rng: np.random.Generator,
-    flow: Flow | None = None,
 ) -> FloatArray:
     """The paths, (n, times, 2), of samples, (4, n). Those that leave an open arena turn NaN."""
     horizons = checked_horizons(horizons)
@@ -112,7 +109,7 @@ def roll_out(
     now = 0.0
     gone = np.zeros(states.shape[1], dtype=bool)
     for horizon, index in sorted(zip(horizons.tolist(), range(len(horizons)), strict=True)):
-        bounced = motion.advance(states, horizon - now, walls, rng, flow)
+        bounced = advance(states, horizon - now, step, walls, rng)
         now = horizon
         paths[index] = states[:2]
         if not walls.closed:

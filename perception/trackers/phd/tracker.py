@@ -125,8 +125,8 @@ class PhdTracker:
         samples = self._mixture.resampled(quantum, rng)
         samples.scatter(0.0, rng)
         self._walls.reflect(samples.states)
-        flow = self._map.at if self._learn_motion else None
-        paths = roll_out(samples.states, horizons, self._motion, self._walls, rng, flow)
+        step = self._step_with_flow if self._learn_motion else self._motion
+        paths = roll_out(samples.states, horizons, step, self._walls, rng)
         if self._stream is None:
             return Forecast(paths, samples.weights, None)
         due = self._stream.inflow * float(np.max(horizons, initial=0.0))
@@ -137,6 +137,9 @@ class PhdTracker:
         vague = origins < 0
         weights[vague] *= self._stream.along(paths[vague], origins[vague])
         return Forecast(paths, weights, None)
+
+    def _step_with_flow(self, states: FloatArray, dt: float, rng: np.random.Generator) -> None:
+        self._motion.step(states, dt, rng, self._map.at(states[:2]))
 
     def _take_in(self, looks: Sequence[Detections], centres: FloatArray, dt: float) -> None:
         """Each look works on the targets near it alone, so that large teams cost no more a look."""
