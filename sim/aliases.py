@@ -5,10 +5,9 @@ They are served when they are imported, so the modules themselves need not menti
 
 from __future__ import annotations
 
-import functools
 import importlib
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 
@@ -36,6 +35,7 @@ MOVED_NAMES = {
         "Situation": "sim.mission.problems.RoundInputs",
     },
     "sim.recording.audience": {"Audience": "sim.mission.observers.ObserverGroup"},
+    "sim.tables.reader": {"MAX_LINE_LENGTH": "sim.tables.layout.MAX_LINE_LENGTH"},
     "sim.vehicles.fleet": {"Briefing": "sim.vehicles.fleet.FleetSetup"},
     "sim.world.targets.replay.formats": {
         "Fixes": "sim.world.targets.replay.fixes.Fixes",
@@ -48,18 +48,22 @@ MOVED_NAMES = {
         "Studio": "sim.world.backend.RenderBackend",
     },
 }
-# For each module: a method of its classes, and one of its arguments as it was and as it is.
+# For each module: a function, or a method of its classes, and an argument as it was and as it is.
 _CONTEXT = ("outages", "opening", "context")
 _COVERAGE = ("build", "sightings", "coverage")
 _SETUP = ("start", "briefing", "setup")
 RENAMED_ARGUMENTS = {
-    "sim.failures.base": _CONTEXT,
-    "sim.failures.crash": _CONTEXT,
-    "sim.failures.scripted": _CONTEXT,
-    "sim.mission.information": _COVERAGE,
-    "sim.mission.problems": _COVERAGE,
-    "sim.vehicles.mavlink.fleet": _SETUP,
-    "sim.vehicles.simulated": _SETUP,
+    "sim.failures.base": [_CONTEXT],
+    "sim.failures.crash": [_CONTEXT],
+    "sim.failures.scripted": [_CONTEXT],
+    "sim.mission.information": [_COVERAGE],
+    "sim.mission.problems": [_COVERAGE, ("pose_round", "situation", "inputs")],
+    "sim.recording.shapes": [("fence", "arena", "ground")],
+    "sim.vehicles.fleet": [_SETUP],
+    "sim.vehicles.mavlink.fleet": [_SETUP],
+    "sim.vehicles.mavlink.station": [_SETUP],
+    "sim.vehicles.simulated": [_SETUP],
+    "sim.world.backend": [("__init__", "studio", "backend")],
 }
 
 
@@ -88,12 +92,17 @@ class _Loader(SourceFileLoader):
             content.update({name: value for name, value in present.items() if name[:2] != "__"})
         else:
             super().exec_module(module)
-        if self.name in RENAMED_ARGUMENTS:
-            method, old, new = RENAMED_ARGUMENTS[self.name]
-            for value in content.values():
-                own = isinstance(value, type) and value.__module__ == self.name
-                if own and method in vars(value):
-                    setattr(value, method, _accepting(vars(value)[method], old, new))
+        for function, old, new in RENAMED_ARGUMENTS.get(self.name, ()):
+            from planning.aliases import accept_keyword  # late, as it imports NumPy
+
+            classes = [
+                value
+                for value in content.values()
+                if isinstance(value, type) and value.__module__ == self.name
+            ]
+            for owner in (module, *classes):
+                if function in vars(owner):
+                    accept_keyword(owner, function, old, new)
 
         def look_up(name: str) -> object:
             if name not in moved:
@@ -104,13 +113,3 @@ class _Loader(SourceFileLoader):
         content["__getattr__"] = look_up
         if "__all__" in content:
             content["__all__"] = [*content["__all__"], *moved]
-
-
-def _accepting(method: Callable[..., object], old: str, new: str) -> Callable[..., object]:
-    @functools.wraps(method)
-    def call(*arguments: object, **keywords: object) -> object:
-        if old in keywords:
-            keywords[new] = keywords.pop(old)
-        return method(*arguments, **keywords)
-
-    return call

@@ -53,3 +53,6 @@ def prior_detections(prior: Prior) -> FusedDetections:
     return FusedDetections(
         prior.labels, prior.positions, np.tile(covariance, (len(prior.labels), 1, 1))
     )
+
+
+Sightings, prior_sightings = FusedDetections, prior_detections  # as b20f4a2 named them

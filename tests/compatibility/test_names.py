@@ -9,8 +9,6 @@ import pytest
 from tests.support.release import RELEASE
 
 LINES = (RELEASE / "names.txt").read_text().splitlines()
-# The round passes these by place to a user's own methods, so each side may name them as it likes.
-RENAMED = {"opening": "context", "sightings": "coverage", "briefing": "setup"}
 
 
 def faults_of(line):
@@ -27,7 +25,8 @@ def faults_of(line):
         return
     if listed is None:
         return
-    listed = re.sub(r"^\w+", lambda word: RENAMED.get(word[0], word[0]), listed)
+    renamed = getattr(found.__init__ if inspect.isclass(found) else found, "old_keywords", {})
+    listed = re.sub(r"\w+", lambda word: renamed.get(word[0], word[0]), listed)
     signature = inspect.signature(found)
     signature = signature.replace(
         parameters=[p for p in signature.parameters.values() if p.name != "self"]
