@@ -11,6 +11,7 @@ from sim.plan.outcome import REACH_IN_SIGMAS, Request
 from sim.tables.positions import could_be_degrees, degrees_advice
 
 _MOST_DEGREES = 2.0  # that one team spans
+_FAR = 100_000.0  # [m]
 
 
 def warnings_about(request: Request) -> Iterator[str]:
@@ -28,6 +29,14 @@ def warnings_about(request: Request) -> Iterator[str]:
             "x and y look like degrees of longitude and latitude, but were read as metres. If they "
             f"are degrees, say so with {advice}."
         )
+    for file in (robots, targets) if robots.origin else ():
+        distances = np.hypot(*(file.positions - np.median(robots.positions, axis=0)).T)
+        if file.table is not None and distances.max() > _FAR > distances.min():
+            yield (
+                f"{file.table.where(int(distances.argmax()))}: this place is "
+                f"{distances.max() / 1000:,.0f} km from the team. Has it no fix, a wrong sign, or "
+                "its latitude and longitude swapped?"
+            )
     offsets = (
         targets.positions
         - robots.positions[KDTree(robots.positions).query(targets.positions, p=np.inf)[1]]

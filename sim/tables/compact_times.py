@@ -16,6 +16,7 @@ _LONG_DATE = re.compile(
 _SHORT_DATE = re.compile(rf"(\d\d){_DAY}{_HOUR_MINUTE}([0-5]\d)")
 _GROUPED = re.compile(r"\d{1,3}(?:\D\d{3}){3,5}")
 _CLOCK = re.compile(rf"{_HOUR_MINUTE}([0-5]\d)([.,]\d+)?")
+_MINUTES = re.compile(r"(?P<hour>[01]?\d|2[0-3])[.h]?(?P<minute>[0-5]\d)")
 
 
 def spelled_dates(cells: Sequence[str]) -> list[str] | None:
@@ -46,6 +47,16 @@ def spelled_clocks(cells: Sequence[str]) -> list[str] | None:
             return None
         clocks.append(f"{parts[1]}:{parts[2]}:{parts[3]}{parts[4] or ''}")
     return clocks
+
+
+def spelled_minutes(cells: Sequence[str], guessing: bool) -> list[str] | None:
+    """Each of 1405, 14.05 or 14h05 as 14:05; None unless all are.
+
+    Unless `guessing`, leading zeros may be missing.
+    """
+    found = [_MINUTES.fullmatch(cell if guessing else cell.zfill(4)) for cell in cells]
+    clocks = [f"{parts['hour']}:{parts['minute']}" for parts in found if parts]
+    return clocks if len(clocks) == len(cells) else None
 
 
 def favours_clocks(cells: Sequence[str]) -> bool:

@@ -44,6 +44,12 @@ TIME = _optional(
 NANOSECONDS = _optional("nanoseconds", "* stamp nanosec", "* stamp nsecs")  # of ROS's seconds
 FRAME = _optional("frame", "frame", "frame id", "frame number")
 DATE = _optional("date", "utc date", "date", numeric=False)
+DATE_PARTS = tuple(_optional(name, numeric=False) for name in ("year", "month", "day"))
+TIME_PARTS = (
+    _optional("hour", "hour", "hours", "hr", "hh"),
+    _optional("minute", "minute", "minutes", "min"),
+    _optional("second", "second", "seconds", "sec"),
+)
 TARGET_ID = _optional(
     "id",
     *("individual-local-identifier", "individual id", "animal id", "track id", "target id"),
@@ -53,7 +59,10 @@ TARGET_ID = _optional(
 )
 VELOCITY = tuple(_optional(f"v{axis}", f"v {axis}", f"{axis} velocity") for axis in "xy")
 VISIBLE = _optional("visible", "visible", "valid", numeric=False)  # Movebank's and loggers' flag
-RECORDING = (TIME, FRAME, DATE, NANOSECONDS, TARGET_ID, *POSITION, Z, *VELOCITY, VISIBLE)
+RECORDING = (
+    *(TIME, FRAME, DATE, NANOSECONDS, TARGET_ID, *POSITION, Z, *VELOCITY, VISIBLE),
+    *(*DATE_PARTS, *TIME_PARTS),
+)
 
 BOX_CORNER = _optional("box", "bb left", "bbox left", "bbox x", "bbox", "left", "xmin", "xtl", "x1")
 BOX_SIZE = _optional("width", "w", "width"), _optional("height", "h", "height")
@@ -81,5 +90,6 @@ NOT_POSITIONS = frozenset(
         *("v", "vel", "velocity", "speed", "acc", "accel", "acceleration", "gyro", "mag", "q"),
         *("quat", "orientation", "r", "rot", "rotation", "angular", "linear", "force", "f"),
         *("err", "error", "std", "var", "cov", "sigma", "size", "min", "max"),
+        *("dir", "direction", "heading", "normal", "axis", "wind", "scale"),
     )
 )

@@ -11,16 +11,12 @@ from perception.arrays import FloatArray
 from sim.errors import InputError
 from sim.tables import headings
 from sim.tables.grid import Grid
-from sim.tables.header import Place, words_and_unit
-from sim.tables.numbers import is_number
+from sim.tables.header import Place, letters, words_and_unit
+from sim.tables.hemispheres import counts_backwards, signed, with_letter_columns
 from sim.tables.table import DEGREES, MAX_METRES, Table
-from sim.tables.text import quoted
 
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
-_WHOLE_E7 = re.compile(r"-?\d{7,9}")  # as autopilots log a latitude
-_MARKED_DEGREES = re.compile(
-    r"(?P<before>[A-Z])? ?(?P<number>-?[\d.,]+)°? ?(?P<after>[A-Z])?", re.I
-)
+_SCALED = re.compile(r"-?\d{7,10}")  # a latitude as autopilots and sports watches log it
 
 
 def one_kind_of_position(
@@ -43,6 +39,7 @@ def one_kind_of_position(
     used, unused = (GLOBE, PLANE) if on_globe else (PLANE, (*GLOBE, "N/S", "E/W"))
     if on_globe:
         _check_rivals(grid, places)
+        places = with_letter_columns(grid, places)
     kept = {name: place for name, place in places.items() if name not in unused}
     return kept, [name for name in used if name not in places]
 
@@ -71,17 +68,27 @@ def read_positions(table: Table) -> FloatArray:
     """(n, 2): latitude and longitude [deg] if the table has them, or else x and y [m]."""
     if "latitude" not in table:
         return np.column_stack([table.numbers(name, -MAX_METRES, MAX_METRES) for name in PLANE])
-    table = _signed(_signed(table, "latitude", "N/S"), "longitude", "E/W")
-    if not table.cells["latitude"].unit and all(
-        map(_WHOLE_E7.fullmatch, table.cells["latitude"].values)
-    ):
-        scaled = table.references() if not table.has_header else {}
-        scaled |= {name: f"{table.cells[name].reference}:e7" for name in GLOBE}
-        problem = f"these look like degrees times 10^7: say so with {table.naming.advice(**scaled)}"
-        raise table.error(0, "latitude", problem)
+    table = signed(signed(table, "latitude"), "longitude")
+    latitudes = table.cells["latitude"]
+    if not latitudes.unit and all(map(_SCALED.fullmatch, latitudes.values)):
+        raise _scaled_degrees(table)
     return np.column_stack(
         [table.numbers("latitude", -90, 90), table.numbers("longitude", -180, 360)]
     )
+
+
+def _scaled_degrees(table: Table) -> InputError:
+    """Both units give a believable place, so the refusal names both, the likelier first."""
+    units = {"e7": "degrees times 10^7", "semicircles": "Garmin's semicircles"}
+    others = {} if table.has_header else table.references()
+    is_fit = letters(table.cells["latitude"].heading) == "positionlat"  # the FIT format's name
+    likely, other = reversed(units) if is_fit else units
+    scaled = others | {name: f"{table.cells[name].reference}:{likely}" for name in GLOBE}
+    problem = (
+        f"these look like {units[likely]}: say so with {table.naming.advice(**scaled)}; for "
+        f"{units[other]}, the unit is {other}"
+    )
+    return table.error(0, "latitude", problem)
 
 
 def describe_positions(table: Table) -> str:
@@ -90,6 +97,8 @@ def describe_positions(table: Table) -> str:
     unit = first.unit if first.unit == second.unit else f"{first.unit or 'm'}, {second.unit or 'm'}"
     if names == GLOBE:
         unit = first.unit if first.unit in DEGREES else "degrees"
+        sides = [side for side, c in (("south", first), ("west", second)) if counts_backwards(c)]
+        unit = f"{unit} {' and '.join(sides)}".rstrip()
     source = ", ".join(map(table.label, names))
     return f"{', '.join(names)} from {source} in {unit or 'm (assumed)'}"
 
@@ -107,22 +116,6 @@ def degrees_advice(table: Table, points: FloatArray) -> str:
     if np.abs(points[:, 1]).max() > 90:
         east, north = north, east
     others = {} if table.has_header else table.references("x", "y")
-    return table.naming.advice("x", "y", **others, longitude=east, latitude=north)
-
-
-def _signed(table: Table, name: str, hemispheres: str) -> Table:
-    """Turn a hemisphere's letter, in the cell or in a column of its own, into a sign."""
-    positive, negative = hemispheres.split("/")
-    letters = table.text(hemispheres) if hemispheres in table else [""] * len(table)
-    values = []
-    for row, (cell, letter) in enumerate(zip(table.cells[name].values, letters, strict=True)):
-        if letter.upper() not in ("", positive, negative):
-            raise table.error(row, hemispheres, f"{quoted(letter)} is not {positive} or {negative}")
-        number = cell
-        if marked := _MARKED_DEGREES.fullmatch(cell):
-            mark = (marked["before"] or marked["after"] or letter).upper()
-            if mark in ("", positive, negative):
-                number, letter = marked["number"], mark
-        flip = letter.upper() == negative and is_number(number)
-        values.append(f"-{number.lstrip('+-')}" if flip else number)
-    return table.with_values(name, values)
+    advice = table.naming.advice("x", "y", **others, longitude=east, latitude=north)
+    is_open = not table.has_header and np.abs(points).max() <= 90
+    return advice + ", or with the two swapped if the latitude comes first" * bool(is_open)

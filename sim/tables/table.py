@@ -29,6 +29,7 @@ METRES = {
 DEGREES = {
     **dict.fromkeys(("deg", "degrees", "°", "degrees_north", "degrees_east"), 1.0),
     **{"rad": math.degrees(1), "e7": 1e-7},  # autopilots count ten-millionths of a degree
+    "semicircles": 180 / 2**31,
 }
 
 

@@ -4,14 +4,21 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from perception.arrays import FloatArray
-from sim.tables.compact_times import favours_clocks, looks_like_date, spelled_clocks, spelled_dates
+from sim.tables.compact_times import (
+    favours_clocks,
+    looks_like_date,
+    spelled_clocks,
+    spelled_dates,
+    spelled_minutes,
+)
 from sim.tables.numbers import is_number
 from sim.tables.table import Table
 from sim.tables.text import quoted
@@ -21,9 +28,10 @@ log = logging.getLogger(__name__)
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 DAY = 86400.0  # [s]
+ASSUMED_SECONDS = "in s (assumed)"  # as a `Times.meaning`
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds", "utc"), 1.0),
-    "hhmmss": 1.0,  # a time of day, which is spelled out before it is read
+    **dict.fromkeys(("hhmmss", "hhmm", "mmss"), 1.0),  # clocks, spelled out before they are read
     **{"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": DAY},
     **dict.fromkeys(("millisecond", "milliseconds"), 1e-3),
 }
@@ -31,6 +39,12 @@ _UNIX_TIMES = (6e8, 4e9)  # [s] the years 1989 to 2096
 _SPREADSHEET_DAYS = (30_000, 60_000)  # the years 1982 to 2064
 _MAX_STAMP_LENGTH = 64
 _ROUNDED = re.compile(r"\d([.,]\d{1,5})?E\+\d\d")
+_TWO_PARTS = re.compile(r"\d{1,4}:[0-5]\d([.,]\d+)?", re.ASCII)
+_SPELLINGS: dict[str, Callable[[Sequence[str]], list[str] | None]] = {
+    "hhmmss": spelled_clocks,
+    "hhmm": partial(spelled_minutes, guessing=False),
+    "mmss": spelled_clocks,
+}
 _STAMP = re.compile(
     r"(?P<day>.*?)(?:[T ,]*|(?<=\d\d)[/_-])"
     r"(?:(?P<hour>\d{1,2}):(?P<minute>[0-5]\d)(?::(?P<second>(?:[0-5]\d|60)(?:[.,]\d+)?))?"
@@ -74,11 +88,13 @@ def read_times(table: Table, name: str, date_order: DateOrder | None = None) -> 
     def from_stamps(stamps: Sequence[str]) -> FloatArray:
         return _from_stamps(table.with_values(name, stamps), name, date_order)
 
-    if unit == "hhmmss":
-        if not (clocks := spelled_clocks(cells)):
-            row = next(row for row, cell in enumerate(cells) if not spelled_clocks([cell]))
-            raise table.error(row, name, f"{quoted(cells[row])} is not a time of day as hhmmss")
-        return Times(from_stamps(clocks), "as hhmmss")
+    if all(map(_TWO_PARTS.fullmatch, cells)):
+        return _hours_or_minutes(table, name)
+    if spell := _SPELLINGS.get(unit):
+        if not (clocks := spell(cells)):
+            row = next(row for row, cell in enumerate(cells) if not spell([cell]))
+            raise table.error(row, name, f"{quoted(cells[row])} is not a time of day as {unit}")
+        return Times(from_stamps(clocks), f"as {unit}")
     is_bare = unit not in SECONDS or unit == "utc"
     if is_bare and (dates := spelled_dates(cells)):
         return Times(from_stamps(dates), f"as dates such as {dates[0][:19]}")
@@ -96,14 +112,29 @@ def read_times(table: Table, name: str, date_order: DateOrder | None = None) -> 
     seconds = numbers - numbers.min()
     if not is_bare:
         return Times(seconds, f"in {unit}")
+    if table.cells[name].heading == "%time" and numbers.min() < 1e17:  # ROS's simulated time
+        return Times((seconds * SECONDS["ns"]).round(6), "in ns")
     is_long = numbers.min() >= 10_000 or all(
         len(cell) >= 6 and cell[:6].isdigit() for cell in cells
     )
     if is_long and (clocks := spelled_clocks(cells)) and len({clock[:5] for clock in clocks}) > 1:
         if favours_clocks(cells):
-            return Times(from_stamps(clocks), "as hhmmss", _doubt(table, name, "hhmmss", "s"))
-        return Times(seconds, "in s (assumed)", _doubt(table, name, "seconds", "hhmmss"))
+            return Times(from_stamps(clocks), "as hhmmss", doubt_about(table, name, "hhmmss", "s"))
+        return Times(seconds, ASSUMED_SECONDS, doubt_about(table, name, "seconds", "hhmmss"))
     return _by_size(table, name, numbers)
+
+
+def _hours_or_minutes(table: Table, name: str) -> Times:
+    """04:50 is a time of day, unless the heading, a fraction or a large count says otherwise."""
+    cells = table.cells[name]
+    parts = [(int(a), float(b)) for a, b in (c.replace(",", ".").split(":") for c in cells.values)]
+    if cells.unit in ("mmss", "mm:ss") or any(a > 24 or b % 1 for a, b in parts):
+        seconds = np.array([60 * a + b for a, b in parts])
+        return Times((seconds - seconds.min()).round(6), "as mm:ss")
+    seconds = _from_stamps(table, name, None)
+    if cells.unit in ("hhmm", "hh:mm", "utc"):
+        return Times(seconds, "as hh:mm")
+    return Times(seconds, "as hh:mm (assumed)", doubt_about(table, name, "hh:mm", "mmss"))
 
 
 def _by_size(table: Table, name: str, numbers: FloatArray) -> Times:
@@ -120,11 +151,13 @@ def _by_size(table: Table, name: str, numbers: FloatArray) -> Times:
         if within(_UNIX_TIMES, SECONDS[unit]):
             seconds = ((numbers - numbers.min()) * SECONDS[unit]).round(6)
             return Times(seconds, f"as Unix time in {unit}")
-    return Times(numbers - numbers.min(), "in s (assumed)")
+    return Times(numbers - numbers.min(), ASSUMED_SECONDS)
 
 
-def _doubt(table: Table, name: str, taken: str, other: str) -> str:
+def doubt_about(table: Table, name: str, taken: str, other: str) -> str:
     problem = f"read as {taken}; if wrong, use {table.unit_advice(name, other)}"
+    if is_number(table.cells[name].values[0]):
+        problem += ", or another unit such as ms"
     return str(table.error(0, name, problem))
 
 

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import re
 import zipfile
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -11,6 +12,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 import numpy as np
 import openpyxl
+import pytest
 from geographiclib.geodesic import Geodesic
 
 CASES = Path(__file__).parents[1] / "sim/cases"
@@ -217,3 +219,12 @@ def damaged(data, rng):
         data[:start] + odd[rng.integers(len(odd))] + data[start:],
         data.replace(data[start : start + 1], odd[rng.integers(len(odd))]),
     ][rng.integers(7)]
+
+
+def advised(text):
+    return re.search(r"'targets\.columns=(\{.*?\})'", str(text))[1]
+
+
+def assert_walk(reading, targets=1, seconds=11, speed=1.0):
+    assert (reading.targets, reading.seconds) == (targets, pytest.approx(seconds))
+    assert reading.speed == pytest.approx(speed, rel=0.02)

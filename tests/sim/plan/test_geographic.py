@@ -146,3 +146,17 @@ def test_metres_and_degrees_do_not_mix(robots, words, message):
     files = CASES / f"plan_{robots}_robots.csv", CASES / "plan_far_targets.csv"
     with pytest.raises(InputError, match=message):
         main([*map(str, files), "--alpha=0", *words])
+
+
+@pytest.mark.parametrize("wrong", [(0, 0), (8.54, 47.37), (47.37, -8.54)])
+def test_a_robot_far_from_its_team_is_warned_of(tmp_path, capsys, wrong):
+    def warnings(*places):
+        rows = [["id", "lat", "lon"], *([n, *place] for n, place in enumerate(places))]
+        (tmp_path / "robots").write_text(delimited(rows))
+        (tmp_path / "targets").write_text(delimited(rows[:2]))
+        main([str(tmp_path / "robots"), str(tmp_path / "targets"), "--alpha=0"])
+        return capsys.readouterr().err
+
+    team = ORIGINS[0], away(ORIGINS[0], 0, 5)
+    assert "Warning" not in warnings(*team)
+    assert "robots, line 4: this place is" in warnings(*team, wrong)

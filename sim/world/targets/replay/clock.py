@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from perception.arrays import FloatArray
 from sim.errors import InputError
 from sim.tables import Table
-from sim.tables.compact_times import spelled_clocks
 from sim.tables.times import DateOrder, Times, read_times
+from sim.world.targets.replay.clock_parts import dated_times, joined_parts
 from sim.world.targets.replay.steps import Steps
 
 USUAL_FPS = 25.0
@@ -20,13 +18,14 @@ _AGREEMENT = 0.1  # share by which velocity columns may differ from the position
 
 
 def times_from_clock(table: Table, date_order: DateOrder | None) -> Times:
+    table = joined_parts(table)
     name = "t" if "t" in table else "date"
-    joined = _with_dates(table) if name == "t" and "date" in table else table
-    times = read_times(joined, name, date_order)
+    dated = dated_times(table, date_order) if name == "t" and "date" in table else None
+    times = dated or read_times(table, name, date_order)
     if "nanoseconds" in table:
         seconds = times.seconds + 1e-9 * table.numbers("nanoseconds", 0, 1e9)
         times = Times((seconds - seconds.min()).round(6), "with its nanoseconds")
-    used = [name] if joined is table else ["date", name]
+    used = ["date", name] if dated else [name]
     source = " and ".join(table.label(column) for column in used)
     return times._replace(meaning=f"t from {source} {times.meaning}")
 
@@ -93,18 +92,3 @@ def whole_numbers(table: Table, name: str) -> FloatArray:
             problem += f": if these are seconds, use {table.naming.advice('frame', **seconds)}"
         raise table.error(row, name, problem)
     return numbers
-
-
-def _with_dates(table: Table) -> Table:
-    """Join the date column to a time column that holds only the time of day."""
-    clocks = table.text("t")
-    unit = table.cells["t"].unit
-    if unit == "hhmmss" or (unit in ("", "utc") and max(map(len, clocks)) > 4):
-        clocks = spelled_clocks(clocks) or clocks
-    if not re.match(r"\d{1,2}:", clocks[0]):
-        return table
-    dates = (date.removesuffix("T00:00:00") for date in table.text("date"))  # as workbooks hold one
-    stamps = [f"{date} {clock}" for date, clock in zip(dates, clocks, strict=True)]
-    return replace(
-        table, cells={**table.cells, "t": replace(table.cells["t"], values=stamps, unit="")}
-    )

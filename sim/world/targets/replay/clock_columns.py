@@ -27,6 +27,25 @@ def better_clock(grid: Grid, places: Mapping[str, Place]) -> dict[str, Place]:
     return _finer(grid, places) or _date_beside(grid, places) if "t" in places else {}
 
 
+def with_needed_parts(grid: Grid, places: Mapping[str, Place]) -> dict[str, Place]:
+    """Columns such as month and minute stay only where no other has the whole date or time."""
+    named = {name for name, choice in grid.naming.choices.items() if choice}
+    dates, times = ({p.name for p in parts} for parts in (headings.DATE_PARTS, headings.TIME_PARTS))
+    has = places.keys()
+    only_seconds = {"t", "second"} <= has and places["t"].index == places["second"].index
+    date = grid.sample[-1][places["date"].index] if "date" in has else ""
+    has_time = "t" in has and not only_seconds
+    has_time |= ("frame" in has and "t" not in has) or ":" in date.removesuffix("T00:00:00")
+    with_date = dates <= has and ("date" not in has or bool(named & dates))
+    has_larger = "minute" in has or ("hour" in has and (with_date or "date" in has))
+    # A lone "min" may be a minimum.
+    is_spread = has_larger and (len(times & has) > 1 or "hour" in has)
+    with_time = bool(named & times) or (is_spread and not has_time and not named & {"t", "frame"})
+    unused = {"date"} if with_date else set(dates)
+    unused |= {"t", "frame"} if with_time else times
+    return {name: place for name, place in places.items() if name not in unused}
+
+
 def with_counted_frames(table: Table) -> Table:
     """Each target's rows are its frames, in the file's order."""
     frames = row_numbers(table.lines)
@@ -67,8 +86,13 @@ def _date_beside(grid: Grid, places: Mapping[str, Place]) -> dict[str, Place]:
     rows = grid.sample[-20:]
     if not all(_TIME_OF_DAY.match(row[clock]) for row in rows):
         return {}
-    for index in (clock - 1, clock + 1):
-        place = named_place(headings.DATE, str(index + 1), grid.headings, grid.layout.width)
-        if place and index not in taken and all(_DATE.fullmatch(row[index]) for row in rows):
-            return {"date": place}
-    return {}
+    dated = [
+        index
+        for index in range(grid.layout.width)
+        if index not in taken and all(_DATE.fullmatch(row[index]) for row in rows)
+    ]
+    beside = dated if len(dated) == 1 else [index for index in dated if abs(index - clock) == 1]
+    place = beside and named_place(
+        headings.DATE, str(beside[0] + 1), grid.headings, grid.layout.width
+    )
+    return {"date": place} if place else {}

@@ -107,6 +107,8 @@ def _check_alike(first: RecordingText, other: RecordingText) -> None:
 def _ids(sources: Sequence[RecordingText]) -> Cells:
     tables = [source.table for source in sources]
     own = [set(table.cells["id"].values) if "id" in table else set() for table in tables]
+    if all(map(_numbers_rows, tables)):
+        own = [set() for _ in tables]
     is_gpx = any(source.format.startswith("GPX") for source in sources)
     is_one_each = all(len(ids) == 1 for ids in own)
     are_shared = len(set().union(*own)) < sum(map(len, own))
@@ -121,6 +123,13 @@ def _ids(sources: Sequence[RecordingText]) -> Cells:
         many = [f"{stem}/{name}" for name in table.cells["id"].values] if len(ids) > 1 else []
         names += many or [stem] * len(table)
     return Cells(headings.TARGET_ID, "the files' names", "", names)
+
+
+def _numbers_rows(table: Table) -> bool:
+    """Whether each row has an id and an instant of its own."""
+    clock = next((name for name in ("t", "frame") if name in table), "")
+    columns = [table.cells[name].values for name in ("id", clock) if name in table]
+    return len(columns) == 2 and all(len(set(column)) == len(table) > 1 for column in columns)
 
 
 def _stem(table: Table) -> str:

@@ -15,7 +15,11 @@ from sim.tables.positions import one_kind_of_position
 from sim.tables.reader import open_grid
 from sim.tables.text import quoted
 from sim.world.targets.replay.boxes import refuse_boxes
-from sim.world.targets.replay.clock_columns import better_clock, with_counted_frames
+from sim.world.targets.replay.clock_columns import (
+    better_clock,
+    with_counted_frames,
+    with_needed_parts,
+)
 from sim.world.targets.replay.identity import id_place
 from sim.world.targets.replay.unnamed import GEOLIFE, unnamed_format
 from sim.world.targets.replay.wide import wide_table
@@ -24,7 +28,7 @@ _STATED_RATE = re.compile(
     r"(?:frame ?rate|frequency|fps)\W{1,4}(\d{1,4}(?:\.\d+)?)\b|^\W*(\d{1,4}(?:\.\d+)?) ?fps\b",
     re.IGNORECASE | re.ASCII,
 )
-_CLOCKS = ("t", "frame", "date")
+_CLOCKS = ("t", "frame", "date", "day", "hour", "minute", "second")
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ def read_source(
         )
     by_row = counts_rows(grid)
     places = place_columns(grid, [c for c in headings.RECORDING if not by_row or c.name != "frame"])
+    places = with_needed_parts(grid, places)
     refuse_boxes(grid, places)
     if not grid.headings:
         # Naming only some columns, as to give their unit, leaves the rest to a known format.
@@ -93,7 +98,7 @@ def _used(grid: Grid, places: dict[str, Place]) -> dict[str, Place]:
     places, named = one_kind_of_position(grid, places)[0], grid.naming.choices
     unused: set[str] = {n for n in ("z", "vx", "vy") if n in places and places[n].repeated}
     if named.get("frame") and not named.get("t"):
-        unused |= {"t", "date"}
+        unused |= {"t", "date", "day"}
     elif "t" in places:
         unused.add("frame")
     if "t" not in places or words_and_unit(places["t"].heading)[0][-1:] not in (

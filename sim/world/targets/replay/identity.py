@@ -18,6 +18,7 @@ from sim.world.targets.replay.steps import Steps
 
 _MAX_CANDIDATES, _SEARCHED_COLUMNS = 12, 200
 _FRACTION = re.compile(r"[+-]?\d*[.,]\d*[1-9]0*")
+_MUCH_SHORTER = 0.7
 _LOOK_AHEAD = 40  # [fixes] and so the most targets whose turn-taking shows
 
 
@@ -79,25 +80,42 @@ def better_id(
     return best
 
 
+def is_guessed(table: Table) -> bool:
+    """Whether the id column was taken only for the last word of its heading, as lane_id is."""
+    found = matches(headings.TARGET_ID, [table.cells["id"].heading]) if "id" in table else []
+    return bool(found) and found[0].by_ending and "id" not in table.naming.choices
+
+
 def possible_id(
     grid: Grid, table: Table, times: FloatArray, points: FloatArray, now: Steps
 ) -> int | None:
-    """A column that changes just where the clock starts anew, or is headed like an id.
+    """A column that changes just where a target's clock starts anew, or is headed like an id.
 
-    A mark on some of one target's fixes is none: to split them by it lengthens the way.
+    A mark on some of one target's fixes is none: to split them by it lengthens the way. Beside an
+    id that was guessed, any column will do that shortens it much.
     """
-    ticks = np.diff(times)
+    names = table.cells["id"].values if "id" in table else [""] * len(table)
+    ticks = np.diff(times) * [before == after for before, after in pairwise(names)]
     restarts = ticks < 0 if (ticks < 0).sum() < (ticks > 0).sum() else ticks > 0
     for index, ids in _unused_columns(grid, table).items():
-        if not 1 < (count := len(set(ids))) <= len(ids) / 2:
+        if not len(set(names)) < (count := len(set(ids))) <= len(ids) / 2:
             continue
         words = words_and_unit(grid.headings[index])[0] if grid.headings else ()
         changes = np.array([before != after for before, after in pairwise(ids)])
-        in_blocks = changes.sum() == count - 1 and restarts.any() and changes[restarts].all()
-        is_likely = in_blocks or headings.ID_HINTS.intersection(words[-1:])
-        if is_likely and Steps.of(times, ids, points).lengths.sum() < now.lengths.sum():
+        if changes.sum() == count - 1 and restarts.any() and changes[restarts].all():
             return index
+        is_hinted = bool(headings.ID_HINTS.intersection(words[-1:]))
+        if is_hinted or "id" in table:
+            way = Steps.of(times, ids, points).lengths.sum()
+            if way < now.lengths.sum() * (1 if is_hinted and "id" not in table else _MUCH_SHORTER):
+                return index
     return None
+
+
+def in_two_files_at_once(table: Table, steps: Steps) -> bool:
+    """Whether a folder's targets keep changing files, as none does whose days are files."""
+    files = np.array([str(file) for file in table.files])
+    return len(steps.starts) > 0 and (files[steps.starts] != files[steps.ends]).mean() > 0.3
 
 
 def _unused_columns(grid: Grid, table: Table) -> dict[int, tuple[str, ...]]:

@@ -11,9 +11,16 @@ from sim.errors import InputError
 from sim.tables import Table
 from sim.tables.positions import could_be_degrees, degrees_advice
 from sim.tables.text import quoted
+from sim.tables.times import SECONDS
 from sim.world.targets.replay.clock import implied_rate
 from sim.world.targets.replay.formats import RecordingText
-from sim.world.targets.replay.identity import better_id, jumps, possible_id
+from sim.world.targets.replay.identity import (
+    better_id,
+    in_two_files_at_once,
+    is_guessed,
+    jumps,
+    possible_id,
+)
 from sim.world.targets.replay.steps import Steps
 
 _CREEPING = 0.004  # [m/s]; as degrees, that is faster than an airliner
@@ -36,14 +43,21 @@ def check_ids(
     if source.format.startswith("ETH") and "id" not in naming.choices:
         _check_order(table, names, points, steps)
     others = {} if table.has_header else table.references()
+    if is_guessed(table) and table.files and in_two_files_at_once(table, steps):
+        yield (
+            f"{table.path}: its files share the ids in {quoted(table.cells['id'].heading)} at the "
+            f"same times. If each file is a target, use {naming.advice(id=None)}."
+        )
+        return
     if not (numbers_rows or is_instant or jumps(steps)):
-        is_open = "id" not in table and "id" not in naming.choices
+        is_open = is_guessed(table) or ("id" not in table and "id" not in naming.choices)
         index = possible_id(grid, table, times, points, steps) if grid and is_open else None
         if grid and index is not None:
-            yield (
-                f"{table.path} has no column id that is known, so it is read as one target. If "
-                f"it is several, use {naming.advice(**others | {'id': grid.reference(index)})}."
-            )
+            taken = "has no column id that is known, so it is read as one target. If it is several"
+            if "id" in table:
+                taken = f"takes its ids from {table.label('id')}. If that lumps targets together"
+            advice = naming.advice(**others | {"id": grid.reference(index)})
+            yield f"{table.path} {taken}, use {advice}."
         return
     index = better_id(grid, table, times, points, steps) if grid else None
     column = "N" if index is None or not grid else grid.reference(index)
@@ -89,14 +103,23 @@ def _check_order(table: Table, names: Sequence[str], points: FloatArray, steps: 
         )
 
 
-def check_scale(table: Table, times: FloatArray, points: FloatArray, steps: Steps) -> Iterator[str]:
+def check_scale(
+    table: Table, times: FloatArray, points: FloatArray, steps: Steps, assumed_seconds: bool = False
+) -> Iterator[str]:
     """`points` are as the file has them, if it has x and y."""
     path, speed, (width, depth) = table.path, steps.typical_speed, np.ptp(points, axis=0)
     is_aside = max(width, depth) < np.abs(points).max() / 3  # metres mostly lie around 0
     creeps = (
         speed < (_CREEPING if is_aside else _CREEPING / 10) if speed else max(width, depth) < 0.2
     )
-    if creeps and could_be_degrees(table, points):
+    in_degrees = creeps and could_be_degrees(table, points)
+    if assumed_seconds and not (in_degrees and is_aside) and (unit := _finer_unit(times, steps)):
+        yield (
+            f"{path}: its fixes are {np.median(steps.intervals):,.0f} s apart, and barely move. If "
+            f"its clock counts in {unit}, say so with {table.unit_advice('t', unit)}."
+        )
+        return
+    if in_degrees:
         yield (
             f"{path}: x and y look like degrees of longitude and latitude, but were read as "
             f"metres. If they are degrees, say so with {degrees_advice(table, points)}."
@@ -124,6 +147,17 @@ def check_scale(table: Table, times: FloatArray, points: FloatArray, steps: Step
             f"{path}: its first fix is {instants[1]:.6g} s before all others. If that time is "
             f"wrong, delete the row or set targets.skip={instants[1]:.15g}."
         )
+
+
+def _finer_unit(times: FloatArray, steps: Steps) -> str | None:
+    """For a clock that counts from a computer's start, and so has no telling size."""
+    interval = np.median(steps.intervals) if len(steps.intervals) else 0
+    if (times % 1).any() or interval < 10:
+        return None
+    for unit in ("ms", "us", "ns"):
+        if interval * SECONDS[unit] < 2.5:
+            return unit if 0 < steps.typical_speed / SECONDS[unit] < _RACING else None
+    return None
 
 
 def _height(table: Table) -> float:

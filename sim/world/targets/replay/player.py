@@ -25,18 +25,8 @@ from sim.world.targets.replay.tracks import Tracks
 log = logging.getLogger(__name__)
 
 _NAMEABLE = (
-    "t",
-    "frame",
-    "date",
-    "id",
-    "x",
-    "y",
-    "z",
-    "latitude",
-    "longitude",
-    "vx",
-    "vy",
-    "nanoseconds",
+    *("t", "frame", "date", "id", "x", "y", "z", "latitude", "longitude", "vx", "vy"),
+    *("nanoseconds", "year", "month", "day", "hour", "minute", "second"),
 )
 
 

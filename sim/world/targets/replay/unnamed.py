@@ -14,6 +14,7 @@ from sim.tables.numbers import parse_number, proven_mark
 from sim.tables.places import numbered_places
 
 GEOLIFE = "a GeoLife track"
+_MOST_FRAMES = 1e8  # beyond this, the first column is a clock
 _ROS2_WIDTHS = {6: 3, 10: 3, 46: 3, 89: 4}  # stamped points and poses, and odometry: where x is
 
 
@@ -34,7 +35,7 @@ def unnamed_format(grid: Grid) -> tuple[str, dict[str, Place]] | None:
         if width == 8 and is_whole[:2].all() and np.nanmedian(np.abs(rows[:, 3])) < 3:
             name = "obsmat (frame id x z y vx vz vy)"
             return found(name, frame=0, id=1, x=2, y=4, vx=5, vy=7)
-        if width == 4 and is_whole[1]:
+        if width == 4 and is_whole[1] and np.nanmedian(rows[:, 0]) < _MOST_FRAMES:
             return found("ETH/UCY (frame id x y)", frame=0, id=1, x=2, y=3)
     x = _ROS2_WIDTHS.get(width, 2)
     is_stamped = is_numeric[:2].all() and is_whole[:2].all() and (rows[:, 1] > 1e6).any()

@@ -93,7 +93,7 @@ def _chosen_axes(grid: Grid) -> dict[str, tuple[str, str]] | None:
 
 def _parts(heading: str) -> tuple[str, str]:
     """The name and the axis in a heading such as X, X2, TX or "hip_x (mm)"."""
-    bare = re.sub(r"\s*[(\[].*|_[cm]?m$", "", heading[:200])
+    bare = re.sub(r"\s*[(\[].*|_[cm]?m$|\.\d+$", "", heading[:200])
     parts = _AXIS.fullmatch(bare)
     return (parts["before"] or parts["after"], parts["axis"].lower()) if parts else ("", "")
 
@@ -117,7 +117,7 @@ def _is_wide(row: Sequence[str]) -> bool:
     pairs = [] if any(map(is_number, row)) else _pairs(row)
     if not pairs or locate([headings.TARGET_ID, headings.LATITUDE], row):
         return False
-    plain = locate([headings.X], row)
+    plain = locate([headings.X], [re.sub(r"\.\d+$", "", cell) for cell in row])  # pandas' x.1
     return "Sub Frame" in row or (len(pairs) > 1 and (not plain or plain[0].repeated))
 
 

@@ -9,28 +9,9 @@ from perception.box import Box
 from sim.errors import InputError
 from sim.settings import MAX_ARENA_SIZE
 from sim.world.targets.replay import Replay
-from tests.support.recordings import delimited, place, when
+from tests.support.recordings import advised, assert_walk, delimited, place, when
 
 SECONDS = range(12)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(rows, **options):
-        path = tmp_path / "tracks.csv"
-        path.write_text(rows if isinstance(rows, str) else delimited(rows))
-        return Replay(str(path), **options).reading
-
-    return read
-
-
-def advised(text):
-    return re.search(r"'targets\.columns=(\{.*?\})'", str(text))[1]
-
-
-def assert_walk(reading, targets=1, seconds=11, speed=1.0):
-    assert (reading.targets, reading.seconds) == (targets, pytest.approx(seconds))
-    assert reading.speed == pytest.approx(speed, rel=0.02)
 
 
 def test_milliseconds_are_taken_before_dates_that_repeat(read):
@@ -158,3 +139,75 @@ def test_ground_beyond_the_largest_arena_leads_to_a_scale_that_fits(tmp_path):
         Replay(str(path), space_scale=0.5).start(Box.square(10), 0.3, np.random.default_rng(0))
     scale = float(re.search(r"space_scale=(\S+)", str(refusal.value))[1])
     assert MAX_ARENA_SIZE / 2 < Replay(str(path), space_scale=scale).extent < MAX_ARENA_SIZE
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "signs"),
+    [
+        ("Latitude (°S),Longitude (°W)", "{0},{1}", (-1, -1)),
+        ("Lat [deg N],Lon [degrees_west]", "{0},{1}", (1, -1)),
+        ("Lat (N),Lon (W)", "{0},-{1}", (1, -1)),
+        ("lat,lat_dir,lon,lon_dir", "{0},S,{1},W", (-1, -1)),
+        ("lat,a,lon,b", "{0},South,{1},East", (-1, 1)),
+        ("lat,lon,lon_ref", "{0},{1},W", (1, -1)),
+        ("lat,lon,carriageway", "{0},{1},W", (1, 1)),
+        ("lat,lon,ns", "{0},{1},9", (1, 1)),
+        ("LATITUDE N/S,LONGITUDE E/W", "{0}N,{1}E", (1, 1)),
+    ],
+)
+def test_a_hemisphere_is_found_wherever_it_is_spelled(read, header, cells, signs):
+    reading = read(
+        f"t,{header}\n" + "".join(f"{s},{cells.format(*place(s, 0))}\n" for s in SECONDS)
+    )
+    assert_walk(reading)
+    origin = reading.origin.latitude, reading.origin.longitude
+    assert origin == pytest.approx(np.multiply(signs, (47.37, 8.54)), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("names", "unit"), [("lat,lon", 1e7), ("position_lat,position_long", 2**31 / 180)]
+)
+def test_scaled_degrees_lead_to_their_own_unit(read, names, unit):
+    rows = [[s, *(round(degrees * unit) for degrees in place(s, 0))] for s in SECONDS]
+    rows, columns = [["t", *names.split(",")], *rows], "[t,lat,lon]"
+    with pytest.raises(InputError, match="semicircles") as refusal:
+        read(rows, columns=columns)
+    assert read(rows, columns=advised(refusal.value)).origin.latitude == pytest.approx(47.37)
+
+
+def test_an_id_that_was_guessed_does_not_hide_the_right_one(read):
+    herd = [[12, f"fox{n}", 60 * s + 7 * n, 60 * s + 0.1, 3 * n] for n in range(3) for s in SECONDS]
+    cars = [[n % 2, f"ZH{n}", 15 * n + s, s + 0.1, n % 2] for n in range(6) for s in SECONDS]
+    for header, rows, count in (("study_id,Tier", herd, 3), ("lane_id,plate", cars, 6)):
+        rows = [[*header.split(","), "t", "x", "y"], *rows]
+        (warning,) = read(rows).warnings
+        assert read(rows, columns=advised(warning)).targets == count
+
+
+def test_a_guessed_id_that_is_right_raises_no_doubt(read):
+    rows = [[n, f"Ann{n}", s // 6, s, s + 0.1, 5 * n] for n in range(3) for s in SECONDS]
+    reading = read([["TaxiID", "name", "occupied", "t", "x", "y"], *rows])
+    assert (reading.targets, reading.warnings) == (3, [])
+
+
+def test_a_folders_files_are_not_merged_by_their_laps_or_row_numbers(tmp_path):
+    def read(heading, column, start, **options):
+        for n in range(3):
+            rows = [[column(s), start * n + s, s + start * n + 0.1, n] for s in SECONDS]
+            (tmp_path / f"{n}.csv").write_text(delimited([[heading, "t", "x", "y"], *rows]))
+        return Replay(str(tmp_path), **options).reading
+
+    assert read("id", lambda s: s, 0).targets == 3
+    laps = "lap_id", lambda s: s // 6, 0.3
+    assert read(*laps, columns=advised(read(*laps).warnings)).targets == 3
+    days = read("TaxiID", lambda s: s % 2, 12)  # one file after the other
+    assert (days.targets, days.warnings) == (2, [])
+
+
+def test_a_wide_table_has_pandas_copies_and_no_directions(read):
+    rows = [[s, s + 0.1, 0, s + 0.1, 5] for s in SECONDS]
+    assert_walk(read([["t", "x", "y", "x.1", "y.1"], *rows]), targets=2)
+    rows = [["t", "head_x", "head_y", "dir_x", "dir_y"], *([*r[:3], 0.8, 0.6] for r in rows)]
+    with pytest.raises(InputError) as refusal:
+        read(rows)
+    assert_walk(read(rows, columns=advised(refusal.value)))
