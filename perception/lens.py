@@ -19,6 +19,7 @@ _COEFFICIENT_COUNTS = {"radtan": (0, 4, 5, 8, 12), "fisheye": (4,)}
 _WIDEST = {"radtan": math.radians(89), "fisheye": math.radians(150)}  # off the axis
 _WIDEST_OUTLINE = math.radians(88)  # an outline is a polygon only within one half of the sphere
 _ASPECT_TOLERANCE = 0.01  # scaled images are rounded to whole, or even, pixels
+_OFF_CENTRE = 1.15  # of a principal point; common image sizes differ by 1.25 or more
 _CONVERGED = 1e-9  # [focal lengths]
 
 
@@ -81,7 +82,7 @@ class Lens:
             return self
         scales = np.array([width / self.width, height / self.height])
         if not self.size_known:
-            if not (abs(np.log(scales)) < math.log(1.4)).all():
+            if not (abs(np.log(scales)) < math.log(_OFF_CENTRE)).all():
                 raise ValueError(
                     f"{self.name} gives no image size, and its principal point is far from the "
                     f"middle of a {width}x{height} image: add image_width and image_height."

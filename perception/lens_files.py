@@ -62,8 +62,10 @@ def _parse(text: str) -> object:
     try:
         if text.lstrip().startswith("<"):
             return _from_xml(ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text)))
+        if text.lstrip().startswith("# oST"):
+            return _from_ost(text)
         # OpenCV's first line is not YAML, and its older versions put no space after a colon.
-        text = re.sub(r"(?m)^\s*(%YAML|```).*$", "", text).expandtabs(4)
+        text = re.sub(r"(?m)^\s*(%YAML|```|//).*$", "", text).expandtabs(4)
         text = text.replace("\\", "/")  # a Windows path in quotes is no escape
         text = re.sub(r"(?m)^( *\w+:)(?=\S)", r"\1 ", text)
         return next(yaml.load_all(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)), None)
@@ -79,9 +81,34 @@ def _from_xml(element: ElementTree.Element) -> object:
     return {child.tag: _from_xml(child) for child in element} or (element.text or "").strip(' \n"')
 
 
+def _from_ost(text: str) -> object:
+    """ROS's ost.txt: a name on a line, and its numbers on the lines below."""
+    entries = re.findall(r"(?m)^([a-z][a-z ]*)\n((?:[-+\d][-+\d.eE \t]*(?:\n|$))+)", text)
+    return dict(reversed(entries))  # of a stereo pair, the first
+
+
+def _stereo_pair(entries: Mapping[str, Any]) -> dict[str, Any]:
+    """OpenCV's M1, D1, M2 and D2 as the sections cam0 and cam1; none for any other file."""
+    plain = {_plain(key): value for key, value in entries.items()}
+    matrices, distortions = ("m", "k", "cameramatrix"), ("d", "distcoeffs")
+    sections = {}
+    for number in (1, 2):
+        matrix, distortion = (
+            _first(plain, tuple(f"{key}{number}" for key in keys))
+            for keys in (matrices, distortions)
+        )
+        if not (matrix and distortion):
+            return {}
+        own = {"cameramatrix": plain[matrix], "distortioncoefficients": plain[distortion]}
+        sections[f"cam{number - 1}"] = plain | own
+    return sections
+
+
 def _choose(document: object, camera: str | None) -> dict[str, Any]:
     """One camera's entries: the file's own, or those of one of its sections."""
-    sections = {"": document, **document} if isinstance(document, dict) else {}
+    sections = {}
+    if isinstance(document, dict):
+        sections = _stereo_pair(document) or {"": document, **document}
     cameras = {
         name: entries
         for name, section in sections.items()

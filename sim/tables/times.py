@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import partial
 from typing import Literal, NamedTuple
@@ -28,13 +28,13 @@ log = logging.getLogger(__name__)
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 DAY = 86400.0  # [s]
-ASSUMED_SECONDS = "in s (assumed)"  # as a `Times.meaning`
 SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds", "utc"), 1.0),
     **dict.fromkeys(("hhmmss", "hhmm", "mmss"), 1.0),  # clocks, spelled out before they are read
     **{"ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0, "days": DAY},
     **dict.fromkeys(("millisecond", "milliseconds"), 1e-3),
 }
+_FINE = ("ms", "us", "ns")
 _UNIX_TIMES = (6e8, 4e9)  # [s] the years 1989 to 2096
 _SPREADSHEET_DAYS = (30_000, 60_000)  # the years 1982 to 2064
 _MAX_STAMP_LENGTH = 64
@@ -72,6 +72,7 @@ class Times(NamedTuple):
     seconds: FloatArray  # (rows,) since the earliest
     meaning: str  # how the column was understood
     doubt: str = ""  # a warning, where it could have meant something else
+    rivals: Mapping[str, float] = {}  # other units that it may have, and their factors on `seconds`
 
 
 def read_seconds(table: Table, name: str, date_order: DateOrder | None = None) -> FloatArray:
@@ -120,7 +121,7 @@ def read_times(table: Table, name: str, date_order: DateOrder | None = None) -> 
     if is_long and (clocks := spelled_clocks(cells)) and len({clock[:5] for clock in clocks}) > 1:
         if favours_clocks(cells):
             return Times(from_stamps(clocks), "as hhmmss", doubt_about(table, name, "hhmmss", "s"))
-        return Times(seconds, ASSUMED_SECONDS, doubt_about(table, name, "seconds", "hhmmss"))
+        return Times(seconds, "in s (assumed)", doubt_about(table, name, "seconds", "hhmmss"))
     return _by_size(table, name, numbers)
 
 
@@ -147,11 +148,13 @@ def _by_size(table: Table, name: str, numbers: FloatArray) -> Times:
     if days and (np.abs(numbers - numbers.round(3)) > 1e-7).any():
         ways = " or ".join(table.unit_advice(name, unit) for unit in ("days", "s"))
         raise table.error(0, name, f"these may be a spreadsheet's dates: say which, with {ways}")
-    for unit in ("s", "ms", "us", "ns"):
+    for unit in ("s", *_FINE):
         if within(_UNIX_TIMES, SECONDS[unit]):
             seconds = ((numbers - numbers.min()) * SECONDS[unit]).round(6)
-            return Times(seconds, f"as Unix time in {unit}")
-    return Times(numbers - numbers.min(), ASSUMED_SECONDS)
+            # Ten minutes after a computer's start, its microseconds look like Unix seconds.
+            finer = {"s": {"us": 1e-6}, "ms": {"ns": 1e-6}}.get(unit, {})
+            return Times(seconds, f"as Unix time in {unit}", rivals=finer)
+    return Times(numbers - numbers.min(), "in s (assumed)", rivals={u: SECONDS[u] for u in _FINE})
 
 
 def doubt_about(table: Table, name: str, taken: str, other: str) -> str:

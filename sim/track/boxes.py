@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,8 @@ from perception.ranges import require_between, require_positive
 from sim.errors import InputError
 from sim.tables import Column, read_table
 
+log = logging.getLogger(__name__)
+
 _COLUMNS = (
     Column("frame", ("frame", "frame id", "frame number")),
     Column("left", ("bb left", "left", "x")),
@@ -23,6 +26,7 @@ _COLUMNS = (
 )
 _PLACES = {"frame": 0, "left": 2, "top": 3, "width": 4, "height": 5}
 _HEADERLESS = {6: _PLACES, **dict.fromkeys(range(7, 11), _PLACES | {"confidence": 6})}
+_MOST_OUTSIDE = 0.1  # share of the boxes; a tracker may follow a few out of the image
 _UNRATED = -1  # the format's confidence where there is none
 
 
@@ -60,10 +64,30 @@ class BoxFileDetector:
             keep = (confidences >= min_confidence) | (confidences == _UNRATED).all()
             if not keep.any():
                 raise InputError(f"min_confidence={min_confidence} leaves no box: lower it.")
+        if len(frames) >= 20 and (sizes > corners).all() and np.ptp(corners, axis=0).max() > 20:
+            log.warning(
+                "Warning: every box in %s is larger than its distance from the image's corner. If "
+                "it gives right and bottom, give width and height instead.",
+                file,
+            )
+        self._file = file
         first = min(frames.min(), 1) if first_frame is None else first_frame
         order = np.argsort(frames[keep], kind="stable")
         self._numbers = frames[keep][order] - first + 1
         self._boxes = np.hstack([corners, corners + sizes])[keep][order]
+
+    def require_fit(self, width: int, height: int, frames: float) -> None:
+        """Refuse boxes that were not found in footage of this size [px] and about this length."""
+        if self._numbers[0] > frames + 1:
+            raise InputError(
+                f"{self._file} starts after the footage's {frames:.0f} frames: say which number "
+                "the first has with detector.first_frame."
+            )
+        if (outside := (self._boxes[:, :2] >= (width, height)).any(axis=1).mean()) > _MOST_OUTSIDE:
+            raise InputError(
+                f"{self._file} has {outside:.0%} of its boxes outside the {width}x{height} image: "
+                "give them in this footage's pixels."
+            )
 
     def detect(self, frame: Frame) -> Detections:
         if frame.number is None:

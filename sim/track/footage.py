@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import math
 import re
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
@@ -11,14 +10,14 @@ from functools import partial
 from pathlib import Path
 
 import av
-import cv2
 import numpy as np
-import PIL.Image
-import PIL.ImageOps
 
 from perception.arrays import FloatArray, Image
 from sim.errors import InputError
-from sim.track.clock import UNIX_TIME, as_seconds, usual_interval
+from sim.tables.compact_times import looks_like_date
+from sim.tables.table import Cells, Table
+from sim.track.clock import TIME, UNIX_TIME, Clock, as_seconds, usual_interval
+from sim.track.images import ImageReader
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +35,7 @@ class Video:
     end_doubt = 0.5  # of the length that a file declares [s]
 
     def __init__(self, path: Path, fps: float | None) -> None:
-        self.path, self._fps = path, fps
+        self.path, self._fps, self._said_turned = path, fps, False
         with self._open() as file:
             stream = file.streams.video[0]
             rate = float(stream.average_rate or stream.guessed_rate or 25)
@@ -62,6 +61,8 @@ class Video:
                     before, stamp = time, None if self._fps else self._stamp(frame)
                     if number == 1 and stamp is None and not self._fps:
                         raise InputError(f"{self.path} holds no times: give its rate with fps.")
+                    if _turns(frame) and not self._said_turned:
+                        self._say_turned(_turns(frame))
                     origin = stamp if origin is None else origin
                     time = before + self.interval
                     if stamp is not None and origin is not None and stamp - origin > before:
@@ -84,6 +85,14 @@ class Video:
         if not self._warned:
             self._warned = True
             log.warning("Warning: %s has damaged or missing frames at %.1f s.", self.path, time)
+
+    def _say_turned(self, turns: int) -> None:
+        self._said_turned = True
+        log.warning(
+            "Warning: %s is turned by %d degrees, as its rotation tag asks: the calibration and "
+            "the poses must be for the picture that a player shows.",
+            *(self.path, 90 * turns),
+        )
 
     def _broken(self, number: int, time: float, cause: str) -> InputError:
         if not number:
@@ -111,14 +120,14 @@ class Video:
 class ImageFolder:
     end_doubt = 0.0
 
-    def __init__(self, path: Path, fps: float | None, pose_times: FloatArray) -> None:
+    def __init__(self, path: Path, fps: float | None, pose_times: FloatArray, clock: Clock) -> None:
         """Times come from `fps`, else from the names, else from a pose file's row for each."""
         self.path = path
         images = (file for file in path.iterdir() if file.suffix.lower() in _IMAGE_SUFFIXES)
         files = sorted((file for file in images if file.name[0] != "."), key=_natural)
         if not files:
             raise InputError(f"{path} holds no images: they end in {', '.join(_IMAGE_SUFFIXES)}.")
-        if (times := _times_in_names(files)) is not None:
+        if (times := _times_in_names(files, clock)) is not None:
             files, times = [files[index] for index in np.argsort(times)], np.sort(times)
         if fps:
             times = np.arange(len(files)) / fps
@@ -129,44 +138,35 @@ class ImageFolder:
                 f"{path} gives no times for its {len(files)} images: set fps, name each by its "
                 "time (12.400.png), or give the pose file one row for each."
             )
-        self._files, self._times = files, times
+        self._files, self._times, self._reader = files, times, ImageReader(files)
         self.interval = usual_interval(times) or 1.0
         self.first, self.last = float(times[0]), float(times[-1])
 
     def pictures(self) -> Generator[FootageImage]:
         for index, file in enumerate(self._files):
-            yield FootageImage(index + 1, float(self._times[index]), partial(_read_image, file))
+            load = partial(self._reader.read, file)
+            yield FootageImage(index + 1, float(self._times[index]), load)
 
 
 Footage = Video | ImageFolder
 
 
-def open_footage(path: Path, fps: float | None, pose_times: FloatArray) -> Footage:
+def open_footage(path: Path, fps: float | None, pose_times: FloatArray, clock: Clock) -> Footage:
     if path.is_dir():
-        return ImageFolder(path, fps, pose_times)
+        return ImageFolder(path, fps, pose_times, clock)
     if not path.is_file():
         raise InputError(f"footage={path} does not exist: give a video, or a folder of images.")
     return Video(path, fps)
 
 
+def _turns(frame: av.VideoFrame) -> int:
+    """Quarter turns: a phone stores its pictures on their side, with a note."""
+    return int(round(getattr(frame, "rotation", 0) / 90) % 4)
+
+
 def _upright(frame: av.VideoFrame) -> Image:
-    """As a player shows it: a phone stores its pictures on their side, with a note."""
-    turns = round(getattr(frame, "rotation", 0) / 90)
-    return np.ascontiguousarray(np.rot90(frame.to_ndarray(format="rgb24"), turns), dtype=np.uint8)
-
-
-def _read_image(path: Path) -> Image:
-    try:
-        with PIL.Image.open(path) as stored:
-            PIL.ImageOps.exif_transpose(stored, in_place=True)
-            if not stored.mode.startswith("I"):
-                return np.asarray(stored.convert("RGB"))
-            levels = np.asarray(stored)  # 10 to 16 bits, which Pillow would clip to 8
-            scale = 2.0 ** (8 - max(math.ceil(math.log2(int(levels.max()) + 1)), 8))
-            grey = (levels * scale).astype(np.uint8)
-            return np.asarray(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), dtype=np.uint8)
-    except (OSError, SyntaxError, ValueError, PIL.Image.DecompressionBombError) as error:
-        raise InputError(f"{path} is a broken image: copy it again, or remove it.") from error
+    picture = np.rot90(frame.to_ndarray(format="rgb24"), _turns(frame))
+    return np.ascontiguousarray(picture, dtype=np.uint8)
 
 
 def _natural(file: Path) -> list[str]:
@@ -174,8 +174,12 @@ def _natural(file: Path) -> list[str]:
     return [part.rjust(24, "0") for part in re.split(r"(\d+)", file.name)]
 
 
-def _times_in_names(files: list[Path]) -> FloatArray | None:
-    """Seconds with a decimal point, or Unix times. Small whole numbers only count the images."""
+def _times_in_names(files: list[Path], clock: Clock) -> FloatArray | None:
+    """Dates, seconds with a decimal point, or Unix times. Small numbers only count the images."""
+    dates = [re.sub(r"^\D*", "", file.stem) for file in files]  # as in IMG_20240131_140500
+    if all(map(looks_like_date, dates)):
+        cells = {"t": Cells(TIME, "names", "", dates)}
+        return clock.read(Table(files[0].parent, range(1, len(files) + 1), cells, "", True, False))
     if not all(re.fullmatch(r"\d{1,19}(\.\d+)?", file.stem) for file in files):
         return None
     numbers = np.array([float(file.stem) for file in files])

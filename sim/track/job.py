@@ -20,6 +20,7 @@ from sim.config.build import resolved
 from sim.errors import InputError
 from sim.interrupts import Interrupts
 from sim.tables.text import printable
+from sim.track.clock import Clock
 from sim.track.following import Follower
 from sim.track.rows import TrackFile
 from sim.track.scores import NO_POINTS, Points, labelled_frames, score
@@ -38,7 +39,8 @@ def track(cfg: DictConfig, folder: Path, quiet: bool = False) -> dict[str, Any]:
     began, config = time.perf_counter(), resolved(cfg)
     names = [field.name for field in dataclasses.fields(TrackSettings)]
     settings = construct(TrackSettings, {key: config[key] for key in names if key in config}, "")
-    sources = [Source(settings, n, config["detector"]) for n in range(settings.camera_count)]
+    clock = Clock()
+    sources = [Source(settings, n, config["detector"], clock) for n in range(settings.camera_count)]
     arena = _bounds(sources, settings.footprint).grown(1.0)
     follower = Follower(config["tracker"], arena, min(s.first for s in sources), settings.seed)
     labelled = getattr(sources[0].detector, "gives_labels", True)
@@ -47,7 +49,7 @@ def track(cfg: DictConfig, folder: Path, quiet: bool = False) -> dict[str, Any]:
             "detector gives no identities, which this tracker needs: choose tracker=assigned or "
             "phd, or detector=markers."
         )
-    labels = None if settings.labels is None else Points.read(settings.labels.expanduser())
+    labels = None if settings.labels is None else Points.read(settings.labels.expanduser(), clock)
 
     rows, status = TrackFile(folder, settings.bridge), "failed"
     try:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +11,22 @@ from scipy.spatial.transform import Rotation, Slerp
 
 from perception.arrays import FloatArray
 from sim.errors import InputError
-from sim.tables import Column, read_table
-from sim.tables.table import MAX_METRES, METRES
-from sim.track.clock import TIME, read_times, usual_interval
+from sim.tables import Column, headings, read_table
+from sim.tables.table import MAX_METRES
+from sim.track.clock import TIME, Clock, usual_interval
 
 log = logging.getLogger(__name__)
 
 _QUATERNION = ("qx", "qy", "qz", "qw")
 _COLUMNS = (
     TIME,
-    *(Column(axis, (axis, f"t{axis}", f"p{axis}", f"pos {axis}"), units=METRES) for axis in "xyz"),
-    *map(Column, _QUATERNION),
+    *(replace(axis, required=True) for axis in (headings.X, headings.Y, headings.Z)),
+    *(
+        Column(
+            f"q{part}", (f"q{part}", f"q RS {part}", f"* orientation {part}", f"* rotation {part}")
+        )
+        for part in "xyzw"
+    ),
 )
 _TUM = {8: {column.name: place for place, column in enumerate(_COLUMNS)}}
 _NORM_TOLERANCE = 0.02  # lets a quaternion be rounded to two decimals
@@ -28,7 +34,7 @@ _STILL = 0.05, 0.005  # jitter in the poses of a camera that stands still [m], [
 
 
 class Poses:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, clock: Clock | None = None) -> None:
         self.path = path
         table = read_table(path, _COLUMNS, headerless=_TUM)
         positions = np.column_stack([table.numbers(a, -MAX_METRES, MAX_METRES) for a in "xyz"])
@@ -39,7 +45,7 @@ class Poses:
                 f"{path}, line {table.lines[row]}: the quaternion qx,qy,qz,qw has length "
                 f"{lengths[row]:.3g}, so it is not a rotation: give one of length 1."
             )
-        self.times, rows = np.unique(read_times(table), return_index=True)
+        self.times, rows = np.unique((clock or Clock()).read(table), return_index=True)
         self._positions, self._rotations = positions[rows], Rotation.from_quat(quaternions[rows])
         if len(rows) == 1 and np.ptp(np.hstack([positions, quaternions]), axis=0).any():
             raise InputError(f"{path} gives different poses for one time: give each its own t.")

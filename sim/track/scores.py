@@ -14,7 +14,7 @@ from perception.gospa import gospa
 from perception.matching import assign, distances
 from sim.tables import Column, read_table
 from sim.tables.table import MAX_METRES, METRES
-from sim.track.clock import TIME, read_times
+from sim.track.clock import TIME, Clock
 
 _COLUMNS = (
     TIME,
@@ -33,9 +33,10 @@ class Points:
     positions: FloatArray  # (n, 2) [m]
 
     @classmethod
-    def read(cls, path: Path) -> Points:
+    def read(cls, path: Path, clock: Clock | None = None) -> Points:
         table = read_table(path, _COLUMNS)
-        times, ids = read_times(table), np.unique(table.text("id"), return_inverse=True)[1]
+        times = (clock or Clock()).read(table)
+        ids = np.unique(table.text("id"), return_inverse=True)[1]
         positions = np.column_stack([table.numbers(axis, -MAX_METRES, MAX_METRES) for axis in "xy"])
         order = np.lexsort((ids, times))
         repeats = (np.diff(times[order]) == 0) & (np.diff(ids[order]) == 0)

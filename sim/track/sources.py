@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import itertools
+import math
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -15,6 +16,8 @@ import numpy as np
 from perception import Box, Camera, Detections, Detector, Frame, Lens
 from perception.polygon import Region
 from sim.errors import InputError
+from sim.track.boxes import BoxFileDetector
+from sim.track.clock import Clock
 from sim.track.footage import FootageImage, open_footage
 from sim.track.poses import Poses
 from sim.track.settings import TrackSettings
@@ -34,15 +37,17 @@ class Look:
 class Source:
     """One camera. Its times are on the poses' clock."""
 
-    def __init__(self, settings: TrackSettings, number: int, detector: Mapping[str, Any]) -> None:
+    def __init__(
+        self, settings: TrackSettings, number: int, detector: Mapping[str, Any], clock: Clock
+    ) -> None:
         def path(key: str) -> Path:
             return Path(settings.of_camera(number, key, getattr(settings, key))).expanduser()
 
         self._settings, self._number = settings, number
         self._offset = settings.of_camera(number, "time_offset", settings.time_offset)
-        self._poses = Poses(path("poses"))
+        self._poses = Poses(path("poses"), clock)
         fps = settings.of_camera(number, "fps", settings.fps)
-        self.footage = open_footage(path("footage"), fps, self._poses.times)
+        self.footage = open_footage(path("footage"), fps, self._poses.times, clock)
         with closing(self.footage.pictures()) as pictures:
             height, width = next(pictures).load().shape[:2]
         try:
@@ -141,6 +146,10 @@ class Source:
                 f"detector=motion needs a still camera, but it moves in {self._poses.path}: "
                 "choose detector=markers, blobs or boxes."
             )
+        if isinstance(detector, BoxFileDetector):
+            footage = self.footage
+            seconds = math.inf if footage.last is None else footage.last - footage.first
+            detector.require_fit(self.lens.width, self.lens.height, seconds / footage.interval + 1)
         return detector
 
 

@@ -65,6 +65,7 @@ def test_real_calibrations_project_both_ways_like_opencv():
 def test_reads_what_opencv_writes(tmp_path, suffix, name):
     lens, path = LENSES[name], tmp_path / f"camera.{suffix}"
     storage = cv2.FileStorage(str(path), cv2.FILE_STORAGE_WRITE)
+    storage.writeComment("flags: +fix_aspectRatio")
     storage.write("image_width", 640)
     storage.write("image_height", 480)
     storage.write("fisheye_model", int(name == "fisheye"))
@@ -81,6 +82,24 @@ def test_reads_ros_as_editors_save_it(tmp_path, encoding):
     path = tmp_path / "camera.yaml"
     path.write_text(f"# Caméra\n{ROS}---\n", encoding, newline="\r\n")
     assert np.array_equal(Lens.load(path).distortion, LENSES["radtan"].distortion)
+
+
+def test_reads_the_text_that_ross_calibrator_saves(tmp_path):
+    sections = "[image]\n\nwidth\n640\n\nheight\n480\n\n[narrow_stereo]\n\n"
+    numbers = "camera matrix\n400 0 322\n0 405 236\n0 0 1\n\ndistortion\n-0.2 0.1 0 0 1e-05\n"
+    (tmp_path / "ost.txt").write_text(f"# oST version 5.0 parameters\n\n\n{sections}{numbers}")
+    lens = Lens.load(tmp_path / "ost.txt")
+    assert (lens.width, lens.height, lens.distortion[4]) == (640, 480, 1e-5)
+    assert np.array_equal(lens.matrix, MATRIX)
+
+
+def test_chooses_from_opencvs_stereo_pair(tmp_path):
+    storage = cv2.FileStorage(path := str(tmp_path / "pair.yml"), cv2.FILE_STORAGE_WRITE)
+    for number in (1, 2):
+        storage.write(f"M{number}", MATRIX)
+        storage.write(f"D{number}", np.array([[number / 10, 0, 0, 0, 0]]))
+    storage.release()
+    assert (Lens.load(path).distortion[0], Lens.load(path, "cam1").distortion[0]) == (0.1, 0.2)
 
 
 def test_chooses_among_kalibrs_cameras(tmp_path):
@@ -126,8 +145,9 @@ def test_another_image_size_is_scaled_or_refused(tmp_path):
     (tmp_path / "bare.yaml").write_text(ROS.split("\n", 2)[2])
     bare = Lens.load(tmp_path / "bare.yaml")
     assert np.array_equal(bare.resized(640, 480).matrix, MATRIX)
-    with pytest.raises(ValueError, match="no image size"):
-        bare.resized(1280, 960)
+    for size in (1280, 960), (800, 600), (848, 480):
+        with pytest.raises(ValueError, match="no image size"):
+            bare.resized(*size)
 
 
 def test_no_ghosts_where_the_model_folds_back():

@@ -4,6 +4,7 @@ import functools
 import json
 import runpy
 import shutil
+from datetime import datetime, timedelta
 
 import cv2
 import numpy as np
@@ -14,6 +15,7 @@ from sim.errors import InputError
 from sim.simulation import Simulation
 from sim.track.following import Follower
 from sim.track.footage import Video
+from sim.track.images import ImageReader
 from sim.track.job import track
 from sim.track.poses import Poses
 from sim.track.scores import Points
@@ -91,6 +93,61 @@ def test_two_cameras_on_different_clocks_give_one_track_for_each_person(tmp_path
     assert (summary["tracks"], summary["frames"]) == (2, 55) and summary["scores"]["idf1"] > 0.95
 
 
+def test_files_with_dates_share_one_clock(tmp_path):
+    def dated(time, row):
+        return (
+            f"{datetime(2024, 5, 1, 23, 59, 59) + timedelta(seconds=time)},{row.split(',', 1)[1]}"
+        )
+
+    (tmp_path / "a.csv").write_text(HEADER + dated(0, pose_row(0, aimed())))
+    early = (dated(t, pose_row(0, aimed())) for t in (-5, 5))
+    (tmp_path / "b.csv").write_text(HEADER + "".join(early))
+    header, *labels = (tmp_path / "labels.csv").read_text().splitlines(keepends=True)
+    late = (dated(float(row.split(",")[0]), row) for row in labels[24:])
+    (tmp_path / "labels.csv").write_text(header + "".join(late))
+    both = "footage=[a.avi,a.avi]", "poses=[a.csv,b.csv]", "detector.file=[a.txt,a.txt]"
+    scores = run(tmp_path, *BOXES, *both, "match_distance=0.3")["scores"]
+    assert (scores["frames"], scores["f1"]) == (18, 1.0)
+
+
+def test_corners_in_place_of_sizes_are_warned_of(tmp_path, caplog):
+    boxes = np.loadtxt("a.txt", delimiter=",")
+    run(tmp_path / "right", *BOXES)
+    assert "right and bottom" not in caplog.text
+    boxes[:, 4:6] += boxes[:, 2:4]
+    np.savetxt("a.txt", boxes, delimiter=",")
+    run(tmp_path / "wrong", *BOXES)
+    assert "right and bottom" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("kind", "low", "step"), [(np.uint16, 29_000, 4), (np.float32, 0, 1 / 255)]
+)
+def test_deep_images_are_all_stretched_alike(tmp_path, kind, low, step):
+    grey = np.tile(np.arange(256), (9, 1))
+    files = [tmp_path / "1.tiff", tmp_path / "2.tiff"]
+    for file, levels in zip(files, (grey, grey // 2), strict=True):
+        cv2.imwrite(str(file), (low + step * levels).astype(kind))
+    first, second = map(ImageReader(files).read, files)
+    assert np.array_equal(first[..., 1], grey) and np.array_equal(second[..., 1], grey // 2)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "#timestamp,p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],q_RS_w [],q_RS_x [],q_RS_y [],q_RS_z []",
+        "%time,pose.position.x,pose.position.y,pose.position.z,"
+        + ",".join(f"field.pose.orientation.{part}" for part in "wxyz"),
+    ],
+)
+def test_poses_may_have_eurocs_and_ross_headings(tmp_path, header):
+    (tmp_path / "b.csv").write_text(f"{header}\n1403636580000000000,1,2,3,0,1,0,0\n")
+    poses = Poses(tmp_path / "b.csv")
+    place, rotation = poses.at(0.0)
+    assert poses.times.tolist() == [1403636580] and place.tolist() == [1, 2, 3]
+    assert np.allclose(rotation, np.diag([1, -1, -1]))
+
+
 def test_a_gap_in_a_track_is_bridged(tmp_path):
     lines = (tmp_path / "a.txt").read_text().splitlines(keepends=True)
     (tmp_path / "a.txt").write_text("".join(lines[:30] + lines[60:]))
@@ -116,6 +173,8 @@ def test_a_simulated_drones_footage_gives_back_its_targets(tmp_path, tracker):
         ("frame{k}.png", ["fps=5"], "2.2"),
         ("{k}.5.jpg", [], "11.5"),
         ("17000000{k:02}000000000.png", [], "1700000011.0"),
+        ("IMG_20240501_1200{k:02}.png", [], "11.0"),
+        ("202405011200{k:02}.png", [], "11.0"),
         ("{k}.png", ["poses=each.csv"], "16.0"),
     ],
 )
@@ -195,6 +254,8 @@ def test_a_video_that_is_cut_short_is_named_and_its_rows_are_kept(tmp_path):
         ("detector.width=-1", "", "detector.width=-1"),
         ("detector=boxes", "", "detector.file is missing"),
         ("detector=boxes detector.file=bad", "1,-1,0.2,0.3,0.1,0.2,0.9\n", "give pixels"),
+        ("detector=boxes detector.file=bad", "1,-1,700,300,40,90,0.9\n", "outside the 320x240"),
+        ("detector=boxes detector.file=bad", "1001,-1,70,30,9,20,0.9\n", "detector.first_frame"),
     ],
 )
 def test_bad_input_gets_one_line_and_no_files(tmp_path, keys, content, cause):

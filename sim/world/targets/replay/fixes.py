@@ -17,7 +17,7 @@ from sim.tables import Table
 from sim.tables.geodesy import LocalFrame
 from sim.tables.naming import Naming
 from sim.tables.positions import GLOBE, PLANE, describe_positions, read_positions
-from sim.tables.times import ASSUMED_SECONDS, DateOrder
+from sim.tables.times import DateOrder
 from sim.world.targets.replay.clock import times_from_clock, times_from_frames, whole_numbers
 from sim.world.targets.replay.folder import read_folder
 from sim.world.targets.replay.formats import read_source
@@ -78,8 +78,7 @@ def read_fixes(
         places, points, times = places[~strays], points[~strays], times[~strays]
         times = times - times.min()
         steps = Steps.of(times, names, points)
-    assumed_seconds = clock.meaning.endswith(ASSUMED_SECONDS) and not clock.doubt
-    warnings += check_scale(table, times, points, steps, assumed_seconds)
+    warnings += check_scale(table, times, points, steps, clock.rivals)
     if origin:
         middle = (points.min(axis=0) + points.max(axis=0)) / 2
         origin = LocalFrame(*origin.to_degrees(middle[None])[0].tolist())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from sim.errors import InputError
 from sim.tables import Table
 from sim.tables.positions import could_be_degrees, degrees_advice
 from sim.tables.text import quoted
-from sim.tables.times import SECONDS
 from sim.world.targets.replay.clock import implied_rate
 from sim.world.targets.replay.formats import RecordingText
 from sim.world.targets.replay.identity import (
@@ -104,16 +103,16 @@ def _check_order(table: Table, names: Sequence[str], points: FloatArray, steps: 
 
 
 def check_scale(
-    table: Table, times: FloatArray, points: FloatArray, steps: Steps, assumed_seconds: bool = False
+    table: Table, times: FloatArray, points: FloatArray, steps: Steps, rivals: Mapping[str, float]
 ) -> Iterator[str]:
-    """`points` are as the file has them, if it has x and y."""
+    """`points` are as the file has them, if it has x and y. `rivals` are as in `Times`."""
     path, speed, (width, depth) = table.path, steps.typical_speed, np.ptp(points, axis=0)
     is_aside = max(width, depth) < np.abs(points).max() / 3  # metres mostly lie around 0
     creeps = (
         speed < (_CREEPING if is_aside else _CREEPING / 10) if speed else max(width, depth) < 0.2
     )
     in_degrees = creeps and could_be_degrees(table, points)
-    if assumed_seconds and not (in_degrees and is_aside) and (unit := _finer_unit(times, steps)):
+    if not (in_degrees and is_aside) and (unit := _finer_unit(times, steps, rivals)):
         yield (
             f"{path}: its fixes are {np.median(steps.intervals):,.0f} s apart, and barely move. If "
             f"its clock counts in {unit}, say so with {table.unit_advice('t', unit)}."
@@ -149,14 +148,14 @@ def check_scale(
         )
 
 
-def _finer_unit(times: FloatArray, steps: Steps) -> str | None:
+def _finer_unit(times: FloatArray, steps: Steps, rivals: Mapping[str, float]) -> str | None:
     """For a clock that counts from a computer's start, and so has no telling size."""
     interval = np.median(steps.intervals) if len(steps.intervals) else 0
-    if (times % 1).any() or interval < 10:
+    if interval < 10 or ("ms" in rivals and (times % 1).any()):
         return None
-    for unit in ("ms", "us", "ns"):
-        if interval * SECONDS[unit] < 2.5:
-            return unit if 0 < steps.typical_speed / SECONDS[unit] < _RACING else None
+    for unit, factor in rivals.items():
+        if interval * factor < 2.5:
+            return unit if 0 < steps.typical_speed / factor < _RACING else None
     return None
 
 
