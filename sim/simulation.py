@@ -78,10 +78,10 @@ class Simulation:
 
     def reset(self, seed: int | None = None) -> Situation:
         """Start the mission anew. Without a seed, the last one stays: at first, the key `seed`."""
+        before = self.config.seed
+        self.config.seed = before if seed is None else _whole(seed)
         self.close()
-        self._loop, before = None, self.config.seed
-        if seed is not None:
-            self.config.seed = _whole(seed)
+        self._loop = None
         if self._flown or self.config.seed != before:
             with _logged_only():
                 self._build()
@@ -108,6 +108,8 @@ class Simulation:
         """
         if self.done:
             raise RunError("The mission is over: call reset() to fly again.")
+        if self._open.in_round:
+            raise RunError("The last round was cut short by an error: call reset() to fly again.")
         return self._open.step(choices)
 
     @property

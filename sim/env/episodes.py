@@ -20,6 +20,7 @@ from sim.mission.mission import Mission
 from sim.mission.records import RoundRecord
 from sim.simulation import Simulation
 from sim.typed import Between, convert
+from sim.world.optics import load_lens
 
 if TYPE_CHECKING:
     from sim.recording.video.latest import LatestFrame
@@ -66,8 +67,10 @@ class Episodes:
         if "hover" not in menu and (mission.airspace.separation or mission.airspace.no_fly):
             menu += ("hover",)  # offered to a drone whose other legs may be blocked
         self.encoding = Encoding(menu, convert(cells, Annotated[int, Between(1, 1024)], "cells"))
-        self.team, side = mission.settings.team.size, mission.settings.camera.resolution
-        self._image_shape = (self.team, side, side, 3)
+        self.team, camera = mission.settings.team.size, mission.settings.camera
+        lens = load_lens(camera)
+        size = (camera.resolution,) * 2 if lens is None else (lens.height, lens.width)
+        self._image_shape = (self.team, *size, 3)
         typed = map(key_of, origin_of(self.simulation.config).overrides)
         self._first_seed = mission.settings.seed if "seed" in typed else None
 

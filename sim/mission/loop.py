@@ -47,6 +47,7 @@ class Loop:
         self._sensing_rng, self._lie_rng = rng("sensing"), rng("lies")
         self._attacked: list[tuple[int, ...]] = []  # in each round so far
         self._assessment: Assessment | None = None
+        self.in_round = False  # between steps, true only if one was cut short
         self.frame: FrameRecord | None = None  # the last one of the latest round
         prior, self._verdict = _prior(mission, rng("prior")), Verdict()
         mission.tracker.start(prior, rng("tracker"))
@@ -64,6 +65,7 @@ class Loop:
         assessment = self.assessment()  # beliefs -> candidate trajectories -> objective
         decision = decide(mission.planner, assessment, choices, self._planner_rng)
         number, planning_seconds = assessment.situation.round, time.perf_counter() - started
+        self.in_round = True
         outages = self._attack(number, decision)
         legs = mission.fleet.follow(decision.ends, mission.settings.leg.duration)
         self._observer.on_plan(PlanRecord(number, legs, decision.choices, planning_seconds))
@@ -176,7 +178,7 @@ class Loop:
         exact = self._mission.failure.exact is not False
         record = self._scorer.end_round(decision, attacked, exact, self.frame)
         self._attacked.append(record.attacked)
-        self._assessment = None
+        self._assessment, self.in_round = None, False
         self._observer.on_round(record)
         return record
 

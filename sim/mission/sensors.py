@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import Protocol
 
+from sim.errors import RunError
 from sim.mission.mission import Mission
 from sim.mission.records import Shot
 from sim.mission.sensing import GeometricSensing
@@ -37,7 +38,9 @@ class _Rendered:
         for camera in range(self._cameras.count):
             if camera not in off:
                 frame = self._cameras.capture(scene, camera)
-                shots[camera] = Shot(frame, self._detector.detect(frame))
+                if (look := self._detector.detect(frame)) is None:
+                    raise RunError("detector returned None: return Detections, empty if need be.")
+                shots[camera] = Shot(frame, look)
         return shots
 
     def close(self) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,7 +18,7 @@ from sim.vehicles.legs import progress
 
 @dataclass(frozen=True, repr=False)
 class Situation:
-    """A planner finds this in `problem.situation`. It is plain data, and stays as it is."""
+    """A planner finds this in `problem.situation`. It is plain data, with read-only arrays."""
 
     round: int  # that is about to be flown, from 1
     rounds: int  # of the whole mission
@@ -34,6 +36,13 @@ class Situation:
     forecast: Forecast  # at `frame_times`
     candidates: planning.Candidates  # their owners are robots: robot i is drones[i]
     verdict: Verdict = field(default_factory=Verdict)  # the defence's latest
+
+    def __post_init__(self) -> None:
+        """The mission flies from the same arrays, so a planner's `-=` must not reach them."""
+        vars(self).update(_locked(vars(self)))
+        for name in ("estimates", "forecast", "candidates"):
+            part = vars(self)[name] = copy.copy(getattr(self, name))
+            vars(part).update(_locked(vars(part)))
 
     @property
     def drones(self) -> tuple[int, ...]:
@@ -60,3 +69,11 @@ class Situation:
             f"Situation(round={self.round}, drones={self.drones}, alpha={self.alpha}, "
             f"{self.estimates.count:.1f} targets believed, {len(self.candidates.names)} candidates)"
         )
+
+
+def _locked(fields: Mapping[str, object]) -> dict[str, object]:
+    """A read-only view of each array."""
+    views = {name: value.view() for name, value in fields.items() if isinstance(value, np.ndarray)}
+    for view in views.values():
+        view.flags.writeable = False
+    return dict(views)

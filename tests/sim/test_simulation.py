@@ -14,6 +14,7 @@ from sim.simulation import Simulation
 from tests.support.runs import FAST, fly
 
 ATTACK = "+attack=worst_case"
+QUICK = "vehicle=kinematic", "sensing=geometric", "rounds=3"
 
 
 def fly_out(simulation, seed=None, choices=None):
@@ -144,3 +145,32 @@ def test_rounds_are_scored_alike_frame_by_frame_and_all_at_once(tmp_path):
     summary = run_config(compose([*overrides, "video.enabled=false"]), tmp_path / "plain")
     assert (tmp_path / "plain" / "rounds.csv").read_bytes() == watched.bytes("rounds.csv")
     assert summary["detection"] == pytest.approx(watched.summary["detection"])
+
+
+def test_a_planner_cannot_change_what_is_flown_through_the_situation():
+    with Simulation(*QUICK) as simulation:
+        situation = simulation.reset()
+        for array in (situation.candidates.ends, situation.stations, situation.forecast.weights):
+            with pytest.raises(ValueError, match="read-only"):
+                array -= 1
+
+
+def test_a_round_that_was_cut_short_needs_a_reset_and_a_wrong_seed_changes_nothing():
+    class Impatient(Observer):
+        waiting = True
+
+        def on_frame(self, record):
+            if self.waiting and record.round == 2:
+                self.waiting = False
+                raise KeyboardInterrupt
+
+    with Simulation(*QUICK, observers=[Impatient()]) as simulation:
+        simulation.reset()
+        with pytest.raises(InputError):
+            simulation.reset(-1)
+        first = simulation.step()
+        with pytest.raises(KeyboardInterrupt):
+            simulation.step()
+        with pytest.raises(RunError, match="cut short"):
+            simulation.step()
+        assert fly_out(simulation)[0] == first

@@ -12,6 +12,7 @@ from pettingzoo.test import parallel_api_test, parallel_seed_test
 from sim.env import ENV_ID, Encoding, parallel_env, team_env
 from sim.errors import InputError, RunError
 from sim.world.targets.static import Static
+from tests.support.footage import CALIBRATION
 from tests.support.runs import fly
 
 FAST = ["vehicle=kinematic", "sensing=geometric", "camera.rate=1", "rounds=4", "targets.count=12"]
@@ -169,3 +170,13 @@ def test_wrong_actions_are_refused_and_cost_no_round():
 def test_no_key_is_a_name_that_stable_baselines_refuses():
     """It keeps one PyTorch module for each key, as an attribute of a dict."""
     assert not set(Encoding().space(4)) & {*dir(dict), "forward", "train", "type"}
+
+
+def test_images_have_the_size_of_a_calibration(tmp_path):
+    (tmp_path / "lens.yaml").write_text(CALIBRATION)
+    lens = f"camera.calibration={tmp_path / 'lens.yaml'}"
+    env = team_env(*FAST, "sensing=camera", "camera.rate=1", lens, images=True)
+    env.reset(seed=0)
+    observation = env.step(np.zeros(4, dtype=int))[0]
+    env.close()
+    assert observation in env.observation_space and observation["images"].shape == (4, 480, 640, 3)
