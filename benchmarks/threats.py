@@ -139,6 +139,8 @@ def honest() -> Rows:
     rough = (smoke, "gps.sigma=0.1", "vehicle=bullet", "wind.steady=[1,0]", "wind.gust=0.5")
     for name, case in {
         "4 drones": _ONE_OF_FOUR,
+        "4, clutter 0.05": (*_ONE_OF_FOUR, "sensing.clutter=0.05"),
+        "4, clutter 0.2": (*_ONE_OF_FOUR, "sensing.clutter=0.2"),
         "4, smoke": (*_ONE_OF_FOUR, smoke),
         "4, smoke, GPS error, wind": (*_ONE_OF_FOUR, *rough),
         "4, the same, look-alikes": (*_ONE_OF_FOUR, *rough, *_LOOKALIKE),

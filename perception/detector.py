@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -30,6 +31,20 @@ class Detections:
             labels=None if self.labels is None else self.labels[kept],
             colours=None if self.colours is None else self.colours[kept],
         )
+
+    def misshapen(self) -> str | None:
+        """Says which of its arrays does not fit the others, if one does not."""
+        count = len(self.positions)
+        shapes = {"positions": (count, 2), "covariances": (count, 2, 2), "labels": (count,)}
+        for name, shape in shapes.items():
+            array = getattr(self, name)
+            if array is None and name == "labels":
+                continue
+            found = getattr(array, "shape", None)
+            if found != shape and (count or found is None or math.prod(found)):
+                given = found or type(array).__name__
+                return f"its {name} must be an array of shape {shape}, not {given}"
+        return None
 
 
 class Detector(Protocol):

@@ -39,5 +39,11 @@ class Defence:
 
     def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
         """Take in one look for each working camera, by the camera's number."""
-        self.tracker.update(time, list(looks.values()))
+        try:
+            self.tracker.update(time, list(looks.values()))
+        except (AttributeError, IndexError, TypeError, ValueError) as error:
+            for camera, look in looks.items():
+                if fault := look.misshapen():
+                    raise ValueError(f"camera {camera}'s report is malformed: {fault}.") from error
+            raise
         return _ALL_TRUSTED

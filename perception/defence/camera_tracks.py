@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from statistics import median
 
 import numpy as np
 
@@ -31,9 +32,8 @@ class _Track:
     time: float  # of the last detection [s]
     place: complex  # [m]
     variance: float  # [m^2]
-    count: int = 0  # of detections in this interval, and their sums
+    places: list[complex] = field(default_factory=list)  # in this interval, and their sums
     times: float = 0.0
-    places: complex = 0j
     variances: float = 0.0
     jumped: bool = False
     blinked: bool = False
@@ -42,7 +42,15 @@ class _Track:
 
     @property
     def is_new(self) -> bool:
-        return self.count == 1 and self.earlier is None
+        return len(self.places) == 1 and self.earlier is None
+
+    @property
+    def middle(self) -> complex:
+        """After a jump it is the median, or one misread label would fail every later check too."""
+        places = self.places
+        if self.jumped:
+            return complex(median(p.real for p in places), median(p.imag for p in places))
+        return sum(places) / len(places)
 
 
 class CameraTracks:
@@ -101,9 +109,8 @@ class CameraTracks:
             if not (left < place.real < right and bottom < place.imag < top):
                 track.outside |= rim < math.inf
             track.time, track.place, track.variance = time, place, variance
-            track.count += 1
             track.times += time
-            track.places += place
+            track.places.append(place)
             track.variances += variance
         return keys
 
@@ -115,11 +122,11 @@ class CameraTracks:
             if track.jumped or not track.is_new:
                 outcomes.add(Check.JUMP, camera, camera, track.jumped)
             outcomes.add(Check.BLINK, camera, camera, track.blinked)
-            if not (count := track.count):
+            if not (count := len(track.places)):
                 continue
             outcomes.add(Check.OUTSIDE, camera, camera, track.outside)
-            (target, labelled), fleeting = key, track.is_new and self._looks > 2
-            time, place = track.times / count, track.places / count
+            (target, labelled), time, place = key, track.times / count, track.middle
+            fleeting = self._looks > 2 and (track.is_new or (track.jumped and count <= 2))
             variance = track.variances / count**2
             sighting = Sighting(camera, target, labelled, time, place, variance, fleeting)
             sightings.append(sighting)

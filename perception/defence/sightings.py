@@ -21,7 +21,7 @@ class Sighting(NamedTuple):
     time: float  # [s]
     place: complex  # x + iy [m]
     variance: float  # on each axis [m^2]
-    fleeting: bool = False  # in one of several looks only, so it may be clutter
+    fleeting: bool = False  # in one of several looks, or in two far apart: it may be clutter
 
 
 class View(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 from collections import deque
 from collections.abc import Mapping
@@ -15,12 +16,14 @@ from perception.defence.judge import Judge
 from perception.defence.places import Places
 from perception.defence.presence import Presence
 from perception.defence.scorecard import NOBODY, Check, Outcomes, Scorecard
-from perception.defence.screening import is_well_formed, tidied
+from perception.defence.screening import fault_of, for_tracker, tidied, with_arrays
 from perception.defence.sightings import Sighting
 from perception.defence.tolerances import Tolerances
 from perception.detector import Detections
 from perception.ranges import require_between
 from perception.tracker import Prior, Tracker
+
+log = logging.getLogger(__name__)
 
 _INSTANT = 1e-6  # times closer than this are the same [s]
 
@@ -73,6 +76,7 @@ class TrustDefence(Defence):
         self._starts = deque([0.0], maxlen=intervals)  # of the intervals, the latest first [s]
         self._since: dict[int, float] = {}  # from when each camera is held back [s]
         self._pending: list[tuple[float, dict[int, Detections]]] = []  # this interval's looks
+        self._rejected: set[int] = set()  # cameras that have been warned of
         self._verdict = Verdict()
 
     def update(self, time: float, looks: Mapping[int, Detections]) -> Verdict:
@@ -80,18 +84,26 @@ class TrustDefence(Defence):
         for camera, look in looks.items():
             if camera not in self._cameras:
                 self._cameras[camera] = CameraTracks(camera, self._tolerances, self._numbers)
-            if is_well_formed(look, self._world, self._needs_labels):
-                sound[camera] = tidied(look)
+            look = with_arrays(look)
+            if fault := fault_of(look, self._world, self._needs_labels):
+                self._reject(camera, fault)
             else:
-                self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
+                sound[camera] = tidied(look)
         self._pending.append((time, sound))
-        self._history.update(time, sound, self._since)
+        heard = {camera: for_tracker(look, self._tolerances) for camera, look in sound.items()}
+        self._history.update(time, heard, self._since)
         if time >= self._starts[0] + self._interval - _INSTANT:
             self._end_interval(time)
             self._enforce(self._judge.decide())
             self._starts.appendleft(time)
         self.tracker = self._history.tracker
         return self._verdict
+
+    def _reject(self, camera: int, fault: str) -> None:
+        self._outcomes.add(Check.MALFORMED, camera, camera, failed=True)
+        if camera not in self._rejected:
+            self._rejected.add(camera)
+            log.warning("Warning: a report of camera %d is dropped, as %s.", camera, fault)
 
     def _end_interval(self, time: float) -> None:
         for taken, looks in self._pending:  # quicker in one go than between the tracker's steps

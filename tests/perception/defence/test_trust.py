@@ -1,5 +1,6 @@
 """The trust defence on scripted reports, with no simulator."""
 
+import itertools
 import threading
 from dataclasses import replace
 
@@ -7,9 +8,14 @@ import numpy as np
 import pytest
 
 from perception import Box, Polygon, Prior
+from perception.defence import Defence
+from perception.defence.camera_tracks import CameraTracks
 from perception.defence.history import History
+from perception.defence.scorecard import Outcomes
+from perception.defence.tolerances import Tolerances
 from perception.defence.trust import TrustDefence
 from perception.trackers.assigned import AssignedTracker
+from perception.trackers.kalman import KalmanTracker
 from perception.trackers.phd import PhdTracker
 from tests.support.looks import ARENA, frames, look
 from tests.support.looks import started as with_prior
@@ -174,3 +180,54 @@ def test_a_tracker_that_cannot_be_copied_is_still_defended(caplog):
     assert watch(started(tracker), 0, 6, {1: shifted})[-1].distrusted == (1,)
     assert tracker.heard[-1] == (6, [9, 9])
     assert caplog.text.count("cannot be copied") == 1
+
+
+@pytest.mark.parametrize(
+    "lie",
+    [
+        lambda true: replace(true, covariances=true.covariances + 4 * np.eye(2)),
+        lambda true: true.only(np.repeat(np.arange(9), 3)),
+    ],
+    ids=["vague", "repeated"],
+)
+def test_true_look_alikes_are_not_passed_off_as_new_targets(lie):
+    defence = started(with_prior(PhdTracker(), TARGETS), known=True)
+    watch(defence, 0, 2, labelled=False)
+    watch(defence, 2, 6, {2: lie}, cameras=[2], labelled=False)
+    estimates = defence.tracker.estimates()
+    assert len(estimates.positions) == 9 and estimates.count == pytest.approx(9, abs=0.3)
+
+
+def test_a_misread_label_does_not_move_the_true_targets_sighting():
+    tracks = CameraTracks(0, Tolerances(0.16, 0.05), itertools.count())
+    for time in frames(0, 1):
+        misread = [[2.9, 2.9], [-2.0 * time, 1]] if time < 0.5 else np.empty((0, 2))
+        places = np.concatenate([[[1, 1]], misread])
+        tracks.add(time, look(time, places, GROUND, labels=[0, 0, 7][: len(places)]))
+    true, false = tracks.end_interval(Outcomes()).sightings
+    assert (true.place, true.fleeting, false.fleeting) == (1 + 1j, False, True)
+
+
+def test_lists_are_as_good_as_arrays():
+    defence = started()
+    watch(defence, 0, 1, {1: lambda true: replace(true, positions=true.positions.tolist())})
+    assert defence.tracker.heard[-1] == (1, [9, 9, 9])
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [
+        ({"covariances": np.eye(2)}, "covariances must be an array of shape (9, 2, 2), not (2, 2)"),
+        ({"labels": np.full(9, np.nan)}, "labels are not whole"),
+    ],
+)
+def test_a_dropped_report_is_named_once(caplog, fault, cause):
+    watch(started(), 0, 1, {1: lambda true: replace(true, **fault)})
+    assert caplog.text.count(f"camera 1 is dropped, as its {cause}") == 1
+
+
+def test_without_a_defence_a_misshapen_report_is_named_too():
+    defence = Defence()
+    defence.start(with_prior(KalmanTracker(), TARGETS), None)
+    with pytest.raises(ValueError, match=r"camera 1's .* covariances"):
+        watch(defence, 0, 1, {1: lambda true: replace(true, covariances=np.eye(2))})
