@@ -12,7 +12,7 @@ from itertools import count, pairwise
 from sim.tables import Table, headings
 from sim.tables.grid import Grid
 from sim.tables.header import Place, matches
-from sim.tables.numbers import is_number
+from sim.tables.numbers import is_number, parse_number
 from sim.tables.places import ROW, free_headings, named_place
 from sim.tables.table import Cells
 from sim.tables.times import SECONDS
@@ -32,17 +32,13 @@ def with_needed_parts(grid: Grid, places: Mapping[str, Place]) -> dict[str, Plac
     named = {name for name, choice in grid.naming.choices.items() if choice}
     dates, times = ({p.name for p in parts} for parts in (headings.DATE_PARTS, headings.TIME_PARTS))
     has = places.keys()
-    only_seconds = {"t", "second"} <= has and places["t"].index == places["second"].index
-    date = grid.sample[-1][places["date"].index] if "date" in has else ""
-    has_time = "t" in has and not only_seconds
-    has_time |= ("frame" in has and "t" not in has) or ":" in date.removesuffix("T00:00:00")
     with_date = dates <= has and ("date" not in has or bool(named & dates))
-    has_larger = "minute" in has or ("hour" in has and (with_date or "date" in has))
-    # A lone "min" may be a minimum.
-    is_spread = has_larger and (len(times & has) > 1 or "hour" in has)
-    with_time = bool(named & times) or (is_spread and not has_time and not named & {"t", "frame"})
+    # A lone "min" may be a minimum, and a lone hour says little without its date.
+    is_spread = "minute" in has and len(times & has) > 1
+    is_spread |= "hour" in has and (with_date or "date" in has)
+    is_open = is_spread and not named & {"t", "frame"} and not _has_whole_time(grid, places)
     unused = {"date"} if with_date else set(dates)
-    unused |= {"t", "frame"} if with_time else times
+    unused |= {"t", "frame"} if is_open or named & times else times
     return {name: place for name, place in places.items() if name not in unused}
 
 
@@ -60,6 +56,17 @@ def row_numbers(lines: Sequence[int]) -> list[str]:
     """An empty row is a frame without a fix, unless the whole file is spaced that way."""
     spacing = math.gcd(*{after - before for before, after in pairwise(lines)}) or 1
     return [str((line - lines[0]) // spacing) for line in lines]
+
+
+def _has_whole_time(grid: Grid, places: Mapping[str, Place]) -> bool:
+    """A column headed "seconds" is whole only once it passes a minute."""
+    if "t" in places:
+        if "second" not in places or places["second"].index != places["t"].index:
+            return True
+        cells = (row[places["t"].index] for _, row in grid.rows())
+        return any((parse_number(cell.replace(",", "."), ".") or 0) >= 61 for cell in cells)
+    date = grid.sample[-1][places["date"].index] if "date" in places else ""
+    return "frame" in places or ":" in date.removesuffix("T00:00:00")
 
 
 def _finer(grid: Grid, places: Mapping[str, Place]) -> dict[str, Place]:

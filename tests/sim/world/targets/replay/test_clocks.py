@@ -59,6 +59,8 @@ def test_seconds_of_the_day_take_their_date_but_elapsed_seconds_do_not(read, hea
 def test_a_matchs_minutes_and_seconds_are_joined_and_a_minimum_is_no_minute(read):
     rows = [[*divmod(s, 60), s + 0.1, 0] for s in range(3590, 3620)]
     assert_walk(read([["minute", "seconds", "x", "y"], *rows]), seconds=29)
+    elapsed = [[s // 60, s, s + 0.1, 0] for s in range(90)]
+    assert_walk(read([["minute", "seconds", "x", "y"], *elapsed]), seconds=89)
     with pytest.raises(InputError, match="no column t"):
         read([["min", "max", "x", "y"], *rows])
 
