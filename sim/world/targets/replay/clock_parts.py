@@ -21,7 +21,8 @@ _DOTTED = re.compile(r"(\d\d?)[.h-]([0-5]\d)[.m-]([0-5]\d(?:[.,]\d+)?)s?")
 def joined_parts(table: Table) -> Table:
     """With `date` from a year, month and day, and `t` from an hour, minute and second."""
     if "day" in table:
-        parts = zip(*(table.text(part.name) for part in headings.DATE_PARTS), strict=True)
+        columns = (map(_without_point, table.text(part.name)) for part in headings.DATE_PARTS)
+        parts = zip(*columns, strict=True)
         dates = [f"{y}-{m}-{d}" if m.isdigit() else f"{d} {m} {y}" for y, m, d in parts]
         table = _with_column(table, headings.DATE, headings.DATE_PARTS, dates)
     if parts_of_time := [part for part in headings.TIME_PARTS if part.name in table]:
@@ -61,6 +62,11 @@ def _starts_anew_each_day(table: Table) -> bool:
     is_time_of_day = seconds.min() >= 0 and seconds.max() <= DAY
     overlap = np.count_nonzero(np.diff(in_order)) > in_order.max()
     return bool(is_time_of_day and (overlap or (in_order.any() and np.ptp(seconds) > DAY / 2)))
+
+
+def _without_point(cell: str) -> str:
+    """pandas saves whole numbers as 31.0 once a column has a gap."""
+    return re.sub(r"[.,]0*$", "", cell)
 
 
 def _clocks(seconds: FloatArray) -> list[str]:

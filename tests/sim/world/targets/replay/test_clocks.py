@@ -23,6 +23,7 @@ def spelled(header, patterns, seconds):
         ("Date,Time (hhmm)", ["%Y-%m-%d", "%-H%M"]),
         ("date,hour,min,seconds", ["%Y-%m-%d", "%H", "%M", "%S"]),
         ("Year,Month,Day,Time", ["%Y", "%-m", "%-d", "%H:%M:%S"]),
+        ("year,month,day,hour,minute", ["%Y.0", "%-m.0", "%-d.0", "%-H.0", "%-M.0"]),
         ("Day,Month,Year,Hour,Minute", ["%d", "%b", "%Y", "%-H", "%-M"]),
         ("Obs_Date,site,Time", ["%Y-%m-%d", "lake", "%H:%M:%S"]),
         ("timestamp,year,month,day,hour", ["%Y-%m-%d %H:%M", "%Y", "%m", "%d", "%H"]),
