@@ -14,7 +14,7 @@ from sim.simulation import Simulation
 from tests.support.runs import FAST, fly
 
 ATTACK = "+attack=worst_case"
-QUICK = "vehicle=kinematic", "sensing=geometric", "rounds=3"
+QUICK = *FAST, "rounds=3"
 
 
 def fly_out(simulation, seed=None, choices=None):

@@ -16,6 +16,7 @@ from sim.tables.numbers import is_number, parse_number
 from sim.tables.places import ROW, free_headings, named_place
 from sim.tables.table import Cells
 from sim.tables.times import SECONDS
+from sim.world.targets.replay.clock_parts import without_midnight
 
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}(T00:00:00)?")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
@@ -66,7 +67,7 @@ def _has_whole_time(grid: Grid, places: Mapping[str, Place]) -> bool:
         cells = (row[places["t"].index] for _, row in grid.rows())
         return any((parse_number(cell.replace(",", "."), ".") or 0) >= 61 for cell in cells)
     date = grid.sample[-1][places["date"].index] if "date" in places else ""
-    return "frame" in places or ":" in date.removesuffix("T00:00:00")
+    return "frame" in places or ":" in without_midnight(date)
 
 
 def _finer(grid: Grid, places: Mapping[str, Place]) -> dict[str, Place]:

@@ -39,23 +39,29 @@ def dated_times(table: Table, date_order: DateOrder | None) -> Times | None:
     if (is_bare or unit == "hhmmss") and all(map(_DOTTED.fullmatch, clocks)):
         clocks = [_DOTTED.sub(r"\1:\2:\3", clock) for clock in clocks]
     elif (is_bare or unit == "hhmm") and (minutes := spelled_minutes(clocks, is_bare)):
-        clocks, doubt = minutes, doubt_about(table, "t", "hhmm", "s") * is_bare
+        clocks = minutes
+        doubt = doubt_about(table, "t", "hhmm", "s") if is_bare else ""
     elif unit == "hhmmss" or (is_bare and max(map(len, clocks)) > 4):
         clocks = spelled_clocks(clocks) or clocks
     if is_number(clocks[0]) and _starts_anew_each_day(table):
         clocks = _clocks(table.numbers("t"))
     if not re.match(r"\d{1,2}:", clocks[0]):
         return None
-    dates = (date.removesuffix("T00:00:00") for date in table.text("date"))  # as workbooks hold one
+    dates = map(without_midnight, table.text("date"))
     stamps = [f"{date} {clock}" for date, clock in zip(dates, clocks, strict=True)]
     cells = {**table.cells, "t": replace(table.cells["t"], values=stamps, unit="")}
     return read_times(replace(table, cells=cells), "t", date_order)._replace(doubt=doubt)
 
 
+def without_midnight(date: str) -> str:
+    """A workbook holds a plain date as its midnight."""
+    return date.removesuffix("T00:00:00")
+
+
 def _starts_anew_each_day(table: Table) -> bool:
     """Whether `t` is at most a day, and one date's times reach into another's."""
     dates = table.cells["date"].values
-    if table.cells["t"].unit.startswith(("hh", "mm")) or ":" in dates[0].removesuffix("T00:00:00"):
+    if table.cells["t"].unit.startswith(("hh", "mm")) or ":" in without_midnight(dates[0]):
         return False
     seconds = table.numbers("t", -1e19, 1e19)
     in_order = np.unique(dates, return_inverse=True)[1][seconds.argsort(kind="stable")]

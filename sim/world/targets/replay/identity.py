@@ -97,18 +97,19 @@ def possible_id(
     names = table.cells["id"].values if "id" in table else [""] * len(table)
     ticks = np.diff(times) * [before == after for before, after in pairwise(names)]
     restarts = ticks < 0 if (ticks < 0).sum() < (ticks > 0).sum() else ticks > 0
+    targets = len(set(names))
+    to_beat = now.lengths.sum() * (_MUCH_SHORTER if "id" in table else 1)  # [m]
     for index, ids in _unused_columns(grid, table).items():
-        if not len(set(names)) < (count := len(set(ids))) <= len(ids) / 2:
+        if not targets < (count := len(set(ids))) <= len(ids) / 2:
             continue
         words = words_and_unit(grid.headings[index])[0] if grid.headings else ()
         changes = np.array([before != after for before, after in pairwise(ids)])
         if changes.sum() == count - 1 and restarts.any() and changes[restarts].all():
             return index
         is_hinted = bool(headings.ID_HINTS.intersection(words[-1:]))
-        if is_hinted or "id" in table:
-            way = Steps.of(times, ids, points).lengths.sum()
-            if way < now.lengths.sum() * (1 if is_hinted and "id" not in table else _MUCH_SHORTER):
-                return index
+        is_candidate = is_hinted or "id" in table
+        if is_candidate and Steps.of(times, ids, points).lengths.sum() < to_beat:
+            return index
     return None
 
 

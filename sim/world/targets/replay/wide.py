@@ -21,6 +21,7 @@ from sim.world.targets.replay.clock_columns import ROW_ORDER, row_numbers
 
 _AXIS = re.compile(r"(?P<before>.*?)[\W_]*(?<![^\W\d_])T?(?P<axis>[XYZ])_?(?P<after>\d*)", re.I)
 _UNIT_WORDS = {"meters": "m", "centimeters": "cm", "millimeters": "mm"}
+_PANDAS_COPY = r"\.\d+$"  # pandas heads a second x as x.1
 _UNSEEN = ("", "nan", "na")
 
 
@@ -93,7 +94,7 @@ def _chosen_axes(grid: Grid) -> dict[str, tuple[str, str]] | None:
 
 def _parts(heading: str) -> tuple[str, str]:
     """The name and the axis in a heading such as X, X2, TX or "hip_x (mm)"."""
-    bare = re.sub(r"\s*[(\[].*|_[cm]?m$|\.\d+$", "", heading[:200])
+    bare = re.sub(rf"\s*[(\[].*|_[cm]?m$|{_PANDAS_COPY}", "", heading[:200])
     parts = _AXIS.fullmatch(bare)
     return (parts["before"] or parts["after"], parts["axis"].lower()) if parts else ("", "")
 
@@ -117,7 +118,7 @@ def _is_wide(row: Sequence[str]) -> bool:
     pairs = [] if any(map(is_number, row)) else _pairs(row)
     if not pairs or locate([headings.TARGET_ID, headings.LATITUDE], row):
         return False
-    plain = locate([headings.X], [re.sub(r"\.\d+$", "", cell) for cell in row])  # pandas' x.1
+    plain = locate([headings.X], [re.sub(_PANDAS_COPY, "", cell) for cell in row])
     return "Sub Frame" in row or (len(pairs) > 1 and (not plain or plain[0].repeated))
 
 
